@@ -145,9 +145,13 @@ impl WorkLog {
             }
         }
         let select = |attributes: &[Attribute], rows: &[usize]| {
-            attributes.iter().map(|a| Attribute { name: a.name.clone(), values: a.values.select(rows) }).collect()
+            attributes
+                .iter()
+                .map(|a| Attribute { name: a.name.clone(), values: a.values.select(rows) })
+                .collect()
         };
-        let still_open = |item: &OpenItem| Some(OpenItem { case: (*renumbered.get(item.case as usize)?)?, ..*item });
+        let still_open =
+            |item: &OpenItem| Some(OpenItem { case: (*renumbered.get(item.case as usize)?)?, ..*item });
         Self {
             cases,
             items,

@@ -1,3 +1,42 @@
 //! The simulation model: its types, checks, file format and scenarios.
 //!
 //! Internal to flowtwin: this interface may change in any release.
+
+mod activity;
+mod arrivals;
+mod calendar;
+mod context;
+mod data;
+mod distribution;
+mod duration;
+mod expression;
+mod model;
+mod net;
+mod resource;
+mod sampler;
+
+pub use activity::{Activity, Allocation, Batch, BatchMode, Discipline, Performer, Wait};
+pub use arrivals::{Arrivals, Level, WeeklyProfile};
+pub use calendar::{Calendar, Shift, TimeOfDay, Weekday};
+pub use context::Context;
+pub use data::{Choice, Value, ValueSource};
+pub use distribution::{Distribution, Family, Quantity};
+pub use duration::Duration;
+pub use expression::Expression;
+pub use model::{FORMAT_VERSION, Model};
+pub use net::{Condition, Flow, Join, Net, RoutingRule, Split, Task};
+pub use resource::{Chunks, Curve, Period, Resource, ShiftEnd, Speed, WorkloadMeasure};
+pub use sampler::Sampler;
+
+/// Lets serde leave defaults out of the file, which keeps it short enough to read.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn one<T: From<u8>>() -> T {
+    T::from(1)
+}
+
+fn is_one<T: From<u8> + PartialEq>(value: &T) -> bool {
+    *value == one()
+}

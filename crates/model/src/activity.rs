@@ -1,0 +1,133 @@
+//! Activities: who does them, how long they take and how their queues behave.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Context, Distribution, Duration, Expression, is_default, is_one, one};
+
+/// A work item is enabled, waits for the outside world, for its batch and then for a resource, and is
+/// served. An activity that names neither roles nor resources starts at once and needs nobody.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Activity {
+    /// Everyone who has one of these roles can do it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub roles: Vec<String>,
+    /// Others who can do it, and how members of the roles differ from the rest.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub resources: IndexMap<String, Performer>,
+    /// Working time: it does not run while the resource is off duty.
+    pub service: Distribution<Duration>,
+    /// Waiting that no resource can shorten. The first entry that applies is used.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside_waits: Vec<Wait>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub allocation: Allocation,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub discipline: Option<Discipline>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub batch: Option<Batch>,
+    /// The cost of one item, besides the resource's time.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cost: f64,
+}
+
+impl Activity {
+    /// An activity that needs nobody. Build on it with `..Activity::new(..)`.
+    pub fn new(service: Distribution<Duration>) -> Self {
+        Self {
+            roles: Vec::new(),
+            resources: IndexMap::new(),
+            service,
+            outside_waits: Vec::new(),
+            allocation: Allocation::default(),
+            discipline: None,
+            batch: None,
+            cost: 0.0,
+        }
+    }
+}
+
+/// How one resource does one activity.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Performer {
+    /// Replaces the activity's service time.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub service: Option<Distribution<Duration>>,
+    /// Multiplies the service time.
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub service_factor: f64,
+    /// The resource's weight when an item is given to one of several.
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub share: f64,
+}
+
+impl Default for Performer {
+    fn default() -> Self {
+        Self { service: None, service_factor: 1.0, share: 1.0 }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Wait {
+    #[serde(rename = "if", default, skip_serializing_if = "is_default")]
+    pub context: Context,
+    /// Elapsed time, nights and weekends included.
+    pub time: Distribution<Duration>,
+}
+
+/// How an item finds its resource.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Allocation {
+    /// Whoever is free first takes it; among several, one is drawn by share.
+    #[default]
+    SharedQueue,
+    /// It joins the own queue of each resource in turn.
+    RoundRobin,
+    /// It joins the own queue of the resource with the least work.
+    ShortestQueue,
+    /// It joins the own queue of a resource drawn by share.
+    Shares,
+    /// It goes to whoever last worked on the case and can do it, or else to the shared queue.
+    SameAsBefore,
+}
+
+/// Which waiting item is taken next.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Discipline {
+    #[default]
+    Fcfs,
+    Lcfs,
+    Random,
+    ShortestFirst,
+    /// The case for which this is highest; true counts as 1. Ties go to the oldest item.
+    Priority(Expression),
+}
+
+/// Items pile up until there are `size` of them or the oldest has waited `max_wait`. One resource
+/// then takes the pile.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Batch {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub size: Option<u32>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_wait: Option<Duration>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mode: BatchMode,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum BatchMode {
+    /// One item after the other.
+    #[default]
+    Sequential,
+    /// All start and end together, in one service time.
+    Together,
+}

@@ -1,0 +1,62 @@
+//! The model as a whole.
+
+use indexmap::IndexMap;
+use jiff::Timestamp;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Activity, Arrivals, Calendar, Discipline, Net, Resource, ValueSource, is_default};
+
+pub const FORMAT_VERSION: u32 = 1;
+
+/// A process, the people who run it and the cases that arrive.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Model {
+    pub format_version: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: String,
+    /// What was assumed, estimated or calibrated, and why, in plain words.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: Vec<String>,
+    /// The zone of all calendars: an IANA name or an offset such as `+02:00`. UTC if absent.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub timezone: Option<String>,
+    /// When a simulation starts unless told otherwise.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(with = "Option<String>")]
+    pub start: Option<Timestamp>,
+    pub arrivals: Arrivals,
+    /// Data that each case gets on arrival, drawn in this order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub case_data: IndexMap<String, ValueSource>,
+    pub net: Net,
+    pub activities: IndexMap<String, Activity>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub resources: IndexMap<String, Resource>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub calendars: IndexMap<String, Calendar>,
+    /// The order of every queue whose activity names none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub discipline: Discipline,
+}
+
+impl Model {
+    /// A model without activities or resources. Build on it with `..Model::new(..)`.
+    pub fn new(arrivals: Arrivals, net: Net) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            name: String::new(),
+            notes: Vec::new(),
+            timezone: None,
+            start: None,
+            arrivals,
+            case_data: IndexMap::new(),
+            net,
+            activities: IndexMap::new(),
+            resources: IndexMap::new(),
+            calendars: IndexMap::new(),
+            discipline: Discipline::default(),
+        }
+    }
+}
