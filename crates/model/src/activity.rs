@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Context, Distribution, Duration, Expression, is_default, is_one, one};
+use crate::{Context, Distribution, Duration, Expression, Level, WeeklyProfile, is_default, is_one, one};
 
 /// A work item is enabled, waits for the outside world, for its batch and then for a resource, and is
 /// served. An activity that names neither roles nor resources starts at once and needs nobody.
@@ -22,6 +22,13 @@ pub struct Activity {
     /// Waiting that no resource can shorten. The first entry that applies is used.
     #[serde(default, skip_serializing_if = "is_default")]
     pub outside_waits: Vec<Wait>,
+    /// The pace of the clock on which outside waits run, as for arrivals: customers do not answer at
+    /// night. If empty, they are elapsed time.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside_profile: WeeklyProfile,
+    /// Factors on outside waits by when the case arrived, in time order. The last one lasts.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside_levels: Vec<Level>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub allocation: Allocation,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -41,6 +48,8 @@ impl Activity {
             resources: IndexMap::new(),
             service,
             outside_waits: Vec::new(),
+            outside_profile: WeeklyProfile::new(),
+            outside_levels: Vec::new(),
             allocation: Allocation::default(),
             discipline: None,
             batch: None,
@@ -75,7 +84,6 @@ impl Default for Performer {
 pub struct Wait {
     #[serde(rename = "if", default, skip_serializing_if = "is_default")]
     pub context: Context,
-    /// Elapsed time, nights and weekends included.
     pub time: Distribution<Duration>,
 }
 
