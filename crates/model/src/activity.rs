@@ -66,10 +66,10 @@ pub struct Performer {
     #[serde(default, skip_serializing_if = "is_default")]
     pub service: Option<Distribution<Duration>>,
     /// Multiplies the service time.
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one::<f64>", skip_serializing_if = "is_one")]
     pub service_factor: f64,
     /// The resource's weight when an item is given to one of several.
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one::<f64>", skip_serializing_if = "is_one")]
     pub share: f64,
 }
 

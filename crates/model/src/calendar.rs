@@ -28,7 +28,7 @@ pub struct Shift {
     pub until: TimeOfDay,
     /// Each resource draws one number from 0 to 1 for each day, and works the shifts whose
     /// probability exceeds it. So people miss whole days or the edges of a day, not scattered hours.
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one::<f64>", skip_serializing_if = "is_one")]
     pub probability: f64,
 }
 

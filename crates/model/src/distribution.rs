@@ -45,10 +45,10 @@ pub struct Distribution<Q> {
     #[serde(flatten)]
     pub family: Family<Q>,
     /// Draws below this are drawn again.
-    #[serde(default = "Option::default", skip_serializing_if = "is_default")]
+    #[serde(default = "Option::<Q>::default", skip_serializing_if = "is_default")]
     pub at_least: Option<Q>,
     /// Draws above this are drawn again.
-    #[serde(default = "Option::default", skip_serializing_if = "is_default")]
+    #[serde(default = "Option::<Q>::default", skip_serializing_if = "is_default")]
     pub at_most: Option<Q>,
     /// How many observations it was fitted to.
     #[serde(default, skip_serializing_if = "is_default")]

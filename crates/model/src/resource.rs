@@ -12,7 +12,7 @@ pub struct Resource {
     #[serde(default, skip_serializing_if = "is_default")]
     pub roles: Vec<String>,
     /// How many such resources there are. Several are named "Clerk 1", "Clerk 2" and so on.
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one::<u32>", skip_serializing_if = "is_one")]
     pub count: u32,
     /// Always on duty if absent.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -20,7 +20,7 @@ pub struct Resource {
     #[serde(default, skip_serializing_if = "is_default")]
     pub at_shift_end: ShiftEnd,
     /// How many items it can have in hand at once, each at full speed.
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one::<u32>", skip_serializing_if = "is_one")]
     pub capacity: u32,
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(with = "Option<String>")]
