@@ -1,0 +1,49 @@
+//! Points in time as people write them in a scenario.
+
+use std::str::FromStr;
+
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+use jiff::Timestamp;
+use serde::Deserialize;
+
+/// `2024-03-01T08:00:00+01:00`, or `2024-03-01 08:00` or `2024-03-01` in the model's time zone.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub enum Moment {
+    Exact(Timestamp),
+    Local(DateTime),
+}
+
+impl Moment {
+    pub fn within(self, zone: &TimeZone) -> Result<Timestamp, String> {
+        match self {
+            Self::Exact(time) => Ok(time),
+            Self::Local(time) => zone.to_timestamp(time).map_err(|error| error.to_string()),
+        }
+    }
+}
+
+impl FromStr for Moment {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.trim();
+        text.parse().map(Self::Exact).or_else(|_| text.parse().map(Self::Local)).map_err(|_| {
+            format!("\"{text}\" is not a time; write 2024-03-01, 2024-03-01T08:00 or 2024-03-01T08:00:00+01:00")
+        })
+    }
+}
+
+/// TOML has dates of its own, without quotes.
+impl TryFrom<toml::Value> for Moment {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        match value {
+            toml::Value::String(text) => text.parse(),
+            toml::Value::Datetime(time) => time.to_string().parse(),
+            other => other.to_string().parse(),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Changes to what a resource does, when, how fast and at what cost.
+
+use jiff::tz::TimeZone;
+use serde::Deserialize;
+
+use super::staff::{can_do, enlist, members};
+use super::{Moment, factor, named, unknown};
+use crate::{Chunks, Duration, Model, Period, Resource, Shift, Speed};
+
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct ResourceChange {
+    pub(super) count: Option<u32>,
+    pub(super) add_roles: Vec<String>,
+    pub(super) remove_roles: Vec<String>,
+    pub(super) add_activities: Vec<String>,
+    pub(super) remove_activities: Vec<String>,
+    pub(super) calendar: Option<String>,
+    pub(super) add_shifts: Vec<Shift>,
+    pub(super) absences: Vec<Absence>,
+    pub(super) joins: Option<Moment>,
+    pub(super) leaves: Option<Moment>,
+    pub(super) availability: Option<f64>,
+    pub(super) chunk: Option<Duration>,
+    pub(super) horizon: Option<Duration>,
+    pub(super) capacity: Option<u32>,
+    pub(super) service_time_factor: Option<f64>,
+    pub(super) speed: Option<Vec<Speed>>,
+    pub(super) cost_per_hour: Option<f64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Absence {
+    from: Moment,
+    until: Moment,
+}
+
+impl ResourceChange {
+    pub(super) fn moments(&self) -> impl Iterator<Item = Moment> {
+        let absences = self.absences.iter().flat_map(|absence| [absence.from, absence.until]);
+        absences.chain(self.joins).chain(self.leaves)
+    }
+
+    /// `name` must be an entry of the model's resources.
+    pub(super) fn apply(&self, model: &mut Model, name: &str, zone: &TimeZone) -> Result<(), String> {
+        self.change_work(model, name)?;
+        self.change_calendar(model, name)?;
+        let resource = named(&mut model.resources, "resource", name)?;
+        self.change_chunks(resource, name)?;
+        for Absence { from, until } in &self.absences {
+            resource.absences.push(Period { from: from.within(zone)?, until: until.within(zone)? });
+        }
+        resource.joins = self.joins.map(|time| time.within(zone)).transpose()?.or(resource.joins);
+        resource.leaves = self.leaves.map(|time| time.within(zone)).transpose()?.or(resource.leaves);
+        resource.count = self.count.unwrap_or(resource.count);
+        resource.capacity = self.capacity.unwrap_or(resource.capacity);
+        resource.cost_per_hour = self.cost_per_hour.unwrap_or(resource.cost_per_hour);
+        if let Some(speed) = &self.speed {
+            resource.speed.clone_from(speed);
+        }
+        if let Some(by) = self.service_time_factor.map(factor).transpose()? {
+            for activity in model.activities.values_mut().filter(|activity| can_do(activity, name, resource)) {
+                activity.resources.entry(name.to_owned()).or_default().service_factor *= by;
+            }
+        }
+        Ok(())
+    }
+
+    fn change_work(&self, model: &mut Model, name: &str) -> Result<(), String> {
+        for role in &self.remove_roles {
+            let work = work_of(model, role)?;
+            let resource = named(&mut model.resources, "resource", name)?;
+            resource.roles.retain(|own| own != role);
+            for activity in &work {
+                let activity = named(&mut model.activities, "activity", activity)?;
+                if !activity.roles.iter().any(|role| resource.roles.contains(role)) {
+                    activity.resources.shift_remove(name);
+                }
+            }
+        }
+        for role in &self.add_roles {
+            for activity in work_of(model, role)? {
+                let activity = named(&mut model.activities, "activity", &activity)?;
+                if !activity.resources.is_empty() {
+                    enlist(activity, name);
+                }
+            }
+            let roles = &mut named(&mut model.resources, "resource", name)?.roles;
+            if !roles.contains(role) {
+                roles.push(role.clone());
+            }
+        }
+        for title in &self.remove_activities {
+            let activity = named(&mut model.activities, "activity", title)?;
+            // The others keep the activity by name, since a role cannot leave one member out.
+            for (other, resource) in &model.resources {
+                if can_do(activity, other, resource) {
+                    activity.resources.entry(other.clone()).or_default();
+                }
+            }
+            activity.roles.clear();
+            activity.resources.shift_remove(name);
+        }
+        for title in &self.add_activities {
+            enlist(named(&mut model.activities, "activity", title)?, name);
+        }
+        Ok(())
+    }
+
+    fn change_calendar(&self, model: &mut Model, name: &str) -> Result<(), String> {
+        let resource = named(&mut model.resources, "resource", name)?;
+        if let Some(calendar) = &self.calendar {
+            named(&mut model.calendars, "calendar", calendar)?;
+            resource.calendar = Some(calendar.clone());
+        }
+        if !self.add_shifts.is_empty() {
+            let shared = resource.calendar.as_ref();
+            let shared = shared.ok_or_else(|| format!("\"{name}\" is always on duty, so no shift can be added"))?;
+            let mut own = named(&mut model.calendars, "calendar", shared)?.clone();
+            own.shifts.extend(self.add_shifts.iter().cloned());
+            let title = format!("{shared}, extended for {name}");
+            model.calendars.insert(title.clone(), own);
+            resource.calendar = Some(title);
+        }
+        Ok(())
+    }
+
+    fn change_chunks(&self, resource: &mut Resource, name: &str) -> Result<(), String> {
+        resource.chunks = match (resource.chunks, self.availability, self.chunk, self.horizon) {
+            (chunks, None, None, None) | (chunks @ None, Some(1.0), None, None) => chunks,
+            (_, Some(availability), Some(chunk), Some(horizon)) => Some(Chunks { availability, chunk, horizon }),
+            (None, ..) => {
+                return Err(format!(
+                    "\"{name}\" gives the process all time on duty; to change that, give availability, chunk and horizon together"
+                ));
+            }
+            (Some(before), availability, chunk, horizon) => {
+                let availability = availability.unwrap_or(before.availability);
+                let chunk = chunk.unwrap_or(before.chunk);
+                // A horizon holds whole chunks, so one that was not given moves to the nearest that does.
+                let chunks = (availability * before.horizon.seconds() / chunk.seconds()).round().max(1.0);
+                let nearest = Duration::from_seconds(chunks * chunk.seconds() / availability);
+                let fits = availability > 0.0 && nearest.seconds().is_finite();
+                Some(Chunks { availability, chunk, horizon: horizon.unwrap_or(if fits { nearest } else { before.horizon }) })
+            }
+        };
+        Ok(())
+    }
+}
+
+/// The activities that name the role or, where none does, those that most of its members do.
+fn work_of(model: &Model, role: &str) -> Result<Vec<String>, String> {
+    let naming = model.activities.iter().filter(|(_, activity)| activity.roles.iter().any(|own| own == role));
+    let naming: Vec<_> = naming.map(|(name, _)| name.clone()).collect();
+    if !naming.is_empty() {
+        return Ok(naming);
+    }
+    let members = members(model, role).map_err(|_| {
+        let named = model.activities.values().flat_map(|activity| &activity.roles);
+        unknown("role", role, named.chain(model.resources.values().flat_map(|resource| &resource.roles)))
+    })?;
+    let usual = model.activities.iter().filter(|(_, activity)| {
+        2 * members.iter().filter(|member| activity.resources.contains_key(*member)).count() >= members.len()
+    });
+    Ok(usual.map(|(name, _)| name.clone()).collect())
+}
