@@ -14,6 +14,7 @@ mod model;
 mod net;
 mod resource;
 mod sampler;
+pub mod units;
 
 pub use activity::{Activity, Allocation, Batch, BatchMode, Discipline, Performer, Wait};
 pub use arrivals::{Arrivals, Level, WeeklyProfile};
