@@ -1,0 +1,89 @@
+//! From observed duty to what the model holds: tenure, long absences and a probability for each hour.
+
+use flowtwin_log::{DAY, HOUR, Micros};
+use flowtwin_model::Shift;
+
+use super::Roster;
+use crate::index::Index;
+use crate::local_time::{SLOT, SLOTS, SLOTS_PER_HOUR, slot_of};
+use crate::spans::{Span, Spans};
+use crate::summary::quantile;
+
+/// Shorter absences go into the probabilities; longer ones keep their dates.
+const LONG_ABSENCE: Micros = 9 * DAY;
+/// Attendance this high is full: the rest is misjudged silences.
+const FULL: f64 = 0.93;
+const HOURS: usize = SLOTS / SLOTS_PER_HOUR;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Attendance {
+    pub joins: Option<Micros>,
+    pub leaves: Option<Micros>,
+    pub absences: Vec<Span>,
+    /// For each hour of the week.
+    probability: Vec<f64>,
+}
+
+impl Attendance {
+    pub fn of(index: &Index, roster: &Roster) -> Self {
+        let (first, last) = index.period;
+        let is_edge = |span: &Span| span.0 <= first || span.1 >= last;
+        let inner: Vec<Micros> = roster.absent.iter().filter(|span| !is_edge(span)).map(|span| span.1 - span.0).collect();
+        // Someone who is often away for weeks has not left, or gone on leave, by being so once more.
+        let long = LONG_ABSENCE.max(if inner.len() >= 4 { 2 * quantile(inner, 0.7).unwrap_or(0) } else { 0 });
+        let dated: Spans = roster.absent.iter().filter(|span| span.1 - span.0 >= long).collect();
+        let midnight = |time: Micros, days_on: i64| index.local.midnight(index.local.day(time) + days_on);
+        let expected = roster.scheduled.without(&dated).without(&[(Micros::MIN / 2, first), (last, Micros::MAX / 2)].into_iter().collect());
+        Self {
+            joins: dated.iter().find(|span| span.0 <= first && span.1 < last).map(|span| midnight(span.1, 0)),
+            leaves: dated.iter().find(|span| span.1 >= last).map(|span| midnight(span.0, 1)),
+            absences: dated.iter().filter(|span| !is_edge(span)).map(|span| (midnight(span.0, 1), midnight(span.1, 0))).collect(),
+            probability: probabilities(&by_hour(index, &expected), &by_hour(index, &expected.without(&roster.absent))),
+        }
+    }
+
+    /// Whether it is there in all of its hours.
+    pub fn is_regular(&self) -> bool {
+        self.probability.iter().all(|&probability| probability == 1.0)
+    }
+
+    /// The share `cover` of its short absences is left out, as when people come in because work is waiting.
+    pub fn shifts(&self, roster: &Roster, cover: f64) -> Vec<Shift> {
+        let shifts = roster.hours.shifts(|slot| {
+            let seen = self.probability[slot / SLOTS_PER_HOUR];
+            let raised = if seen > 0.0 { seen + cover * (1.0 - seen) } else { 0.0 };
+            if raised > 0.0 { ((raised * 10.0).round() / 10.0).max(0.05) } else { 0.0 }
+        });
+        if shifts.is_empty() { roster.hours.shifts(|_| 1.0) } else { shifts }
+    }
+}
+
+/// The time that the spans hold in each hour of the week.
+fn by_hour(index: &Index, spans: &Spans) -> Vec<f64> {
+    let mut time = vec![0.0; HOURS];
+    for (from, until) in spans.iter() {
+        let mut at = index.local.local(from);
+        let end = at + until - from;
+        while at < end {
+            let next = ((at.div_euclid(HOUR) + 1) * HOUR).min(end);
+            time[slot_of(at.div_euclid(SLOT)) / SLOTS_PER_HOUR] += (next - at) as f64 / HOUR as f64;
+            at = next;
+        }
+    }
+    time
+}
+
+fn probabilities(expected: &[f64], present: &[f64]) -> Vec<f64> {
+    let (all_expected, all_present): (f64, f64) = (expected.iter().sum(), present.iter().sum());
+    if all_present >= FULL * all_expected {
+        return vec![1.0; HOURS];
+    }
+    let overall = all_present / all_expected;
+    let of_hour = |(&expected, &present): (&f64, &f64)| match present / expected {
+        _ if expected == 0.0 => overall,
+        share if share >= FULL => 1.0,
+        share if share < 0.02 => 0.0,
+        share => share,
+    };
+    expected.iter().zip(present).map(of_hour).collect()
+}

@@ -1,0 +1,71 @@
+//! When each resource was on duty, as far as its events show.
+
+mod absence;
+mod calendar;
+mod hours;
+
+use flowtwin_log::{Micros, WorkItem, WorkLog};
+use flowtwin_model::ShiftEnd;
+use rayon::prelude::*;
+
+use crate::index::Index;
+use crate::roles::{self, Role};
+use crate::spans::Spans;
+use crate::week::OpenHours;
+
+pub(crate) use calendar::Attendance;
+
+/// The observed time on duty of every resource in a log.
+#[derive(Debug, Clone)]
+pub struct Duty {
+    pub(crate) rosters: Vec<Roster>,
+    /// Whole days, by running number, on which the process was shut although it usually runs.
+    pub(crate) holidays: Vec<i64>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Roster {
+    pub hours: OpenHours,
+    pub at_shift_end: ShiftEnd,
+    /// The weekly hours laid out over the log's period, holidays aside.
+    pub scheduled: Spans,
+    pub absent: Spans,
+    /// Scheduled and not absent.
+    pub present: Spans,
+}
+
+impl Duty {
+    pub fn observe(log: &WorkLog) -> Self {
+        let index = Index::of(log);
+        Self::of(&index, &roles::discover(&index))
+    }
+
+    pub(crate) fn of(index: &Index, roles: &[Role]) -> Self {
+        let (process_hours, weekly) = hours::weekly(index, roles);
+        let days = hours::days_of(index);
+        let evidence = absence::Evidence::gather(index, &hours::lay_out(&process_hours, &days, &index.local));
+        let holidays = evidence.holidays(index, &days, &process_hours);
+        let days: Vec<i64> = days.into_iter().filter(|day| holidays.binary_search(day).is_err()).collect();
+        let rosters = weekly.into_par_iter().enumerate().map(|(resource, (hours, at_shift_end))| {
+            let scheduled = hours::lay_out(&hours, &days, &index.local);
+            let absent = evidence.absences(index, resource, &scheduled);
+            Roster { hours, at_shift_end, present: scheduled.without(&absent), scheduled, absent }
+        });
+        Self { rosters: rosters.collect(), holidays }
+    }
+
+    /// The resource's time on duty between two moments.
+    pub fn on_duty(&self, resource: u32, from: Micros, until: Micros) -> Micros {
+        self.rosters.get(resource as usize).map_or(until - from, |roster| roster.present.length_in(from, until))
+    }
+
+    /// The item's working time: nights, days off and suspensions within it do not count, overtime does.
+    pub fn service_time(&self, item: &WorkItem) -> Micros {
+        let elapsed = item.end - item.start;
+        let roster = item.resource.and_then(|resource| self.rosters.get(resource as usize));
+        let stretches = roster.map_or(&[][..], |roster| roster.present.overlapping(item.start, item.end));
+        let off_duty: Micros = stretches.windows(2).map(|pair| pair[1].0 - pair[0].1).sum();
+        // A suspension usually covers the same night, so the two are not added.
+        (elapsed - off_duty.max(item.suspended)).max(0)
+    }
+}

@@ -1,0 +1,66 @@
+//! A log's items looked up by activity and by resource.
+
+use flowtwin_log::{MINUTE, Micros, SECOND, WorkItem, WorkLog};
+use rayon::prelude::*;
+
+use crate::local_time::LocalTime;
+use crate::spans::Span;
+use crate::summary::{median, share};
+
+pub(crate) struct Index<'a> {
+    pub log: &'a WorkLog,
+    pub period: Span,
+    pub local: LocalTime,
+    /// Positions in the log, in order of start.
+    pub by_activity: Vec<Vec<u32>>,
+    pub by_resource: Vec<Vec<u32>>,
+    /// Times this close count as the same: timestamps are rounded, and picking up work takes a moment.
+    pub tolerance: Micros,
+}
+
+impl<'a> Index<'a> {
+    pub fn of(log: &'a WorkLog) -> Self {
+        let mut by_activity = vec![Vec::new(); log.activities.len()];
+        let mut by_resource = vec![Vec::new(); log.resources.len()];
+        for (position, item) in (0..).zip(&log.items) {
+            by_activity[item.activity as usize].push(position);
+            if let Some(resource) = item.resource {
+                by_resource[resource as usize].push(position);
+            }
+        }
+        by_activity.par_iter_mut().chain(&mut by_resource).for_each(|positions: &mut Vec<u32>| {
+            positions.sort_by_cached_key(|&position| (log.items[position as usize].start, log.items[position as usize].end));
+        });
+        let period = log.period();
+        Self { log, period: (period.start, period.end), local: LocalTime::of(log), by_activity, by_resource, tolerance: tolerance(log) }
+    }
+
+    pub fn item(&self, position: u32) -> &'a WorkItem {
+        &self.log.items[position as usize]
+    }
+
+    pub fn items<'s>(&'s self, positions: &'s [u32]) -> impl DoubleEndedIterator<Item = &'a WorkItem> + Clone + 's {
+        positions.iter().map(|&position| self.item(position))
+    }
+
+    pub fn waited(&self, item: &WorkItem) -> bool {
+        item.start - item.enabled > self.tolerance
+    }
+
+    /// How often the resource did each activity, commonest first.
+    pub fn repertoire(&self, resource: usize) -> Vec<(usize, usize)> {
+        let mut activities: Vec<u32> = self.items(&self.by_resource[resource]).map(|item| item.activity).collect();
+        activities.sort_unstable();
+        let mut counts: Vec<_> = activities.chunk_by(|a, b| a == b).map(|run| (run[0] as usize, run.len())).collect();
+        counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        counts
+    }
+}
+
+fn tolerance(log: &WorkLog) -> Micros {
+    let sample = || log.items.iter().step_by(log.items.len() / 10_000 + 1);
+    let rounded_to = |unit: &Micros| share(sample().map(|item| item.end % unit == 0)) > 0.9;
+    let resolution = [MINUTE, SECOND].into_iter().find(rounded_to).unwrap_or(1000);
+    let typical = median(sample().map(|item| item.end - item.start).filter(|&time| time > 0)).unwrap_or(0);
+    (typical / 10).min(MINUTE).max(resolution)
+}
