@@ -11,6 +11,8 @@ pub(crate) struct Index<'a> {
     pub log: &'a WorkLog,
     pub period: Span,
     pub local: LocalTime,
+    /// Of each case.
+    pub arrivals: Vec<Micros>,
     /// Positions in the log, in order of start.
     pub by_activity: Vec<Vec<u32>>,
     pub by_resource: Vec<Vec<u32>>,
@@ -29,17 +31,31 @@ impl<'a> Index<'a> {
             }
         }
         by_activity.par_iter_mut().chain(&mut by_resource).for_each(|positions: &mut Vec<u32>| {
-            positions.sort_by_cached_key(|&position| (log.items[position as usize].start, log.items[position as usize].end));
+            positions.sort_by_cached_key(|&position| {
+                (log.items[position as usize].start, log.items[position as usize].end)
+            });
         });
         let period = log.period();
-        Self { log, period: (period.start, period.end), local: LocalTime::of(log), by_activity, by_resource, tolerance: tolerance(log) }
+        let arrivals = log.cases.iter().map(|case| log.arrival(case)).collect();
+        Self {
+            log,
+            arrivals,
+            period: (period.start, period.end),
+            local: LocalTime::of(log),
+            by_activity,
+            by_resource,
+            tolerance: tolerance(log),
+        }
     }
 
     pub fn item(&self, position: u32) -> &'a WorkItem {
         &self.log.items[position as usize]
     }
 
-    pub fn items<'s>(&'s self, positions: &'s [u32]) -> impl DoubleEndedIterator<Item = &'a WorkItem> + Clone + 's {
+    pub fn items<'s>(
+        &'s self,
+        positions: &'s [u32],
+    ) -> impl DoubleEndedIterator<Item = &'a WorkItem> + Clone + 's {
         positions.iter().map(|&position| self.item(position))
     }
 
@@ -49,9 +65,11 @@ impl<'a> Index<'a> {
 
     /// How often the resource did each activity, commonest first.
     pub fn repertoire(&self, resource: usize) -> Vec<(usize, usize)> {
-        let mut activities: Vec<u32> = self.items(&self.by_resource[resource]).map(|item| item.activity).collect();
+        let mut activities: Vec<u32> =
+            self.items(&self.by_resource[resource]).map(|item| item.activity).collect();
         activities.sort_unstable();
-        let mut counts: Vec<_> = activities.chunk_by(|a, b| a == b).map(|run| (run[0] as usize, run.len())).collect();
+        let mut counts: Vec<_> =
+            activities.chunk_by(|a, b| a == b).map(|run| (run[0] as usize, run.len())).collect();
         counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         counts
     }

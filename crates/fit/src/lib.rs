@@ -2,14 +2,29 @@
 //!
 //! Internal to flowtwin: this interface may change in any release.
 
+mod activity;
+mod arrivals;
+mod cut;
+mod distribution;
+mod drift;
 mod duty;
 mod index;
 mod local_time;
 mod measure;
+mod pace;
+mod parameters;
+mod queueing;
 mod roles;
+mod service;
+mod shifts;
 mod spans;
+mod staff;
 mod summary;
+mod waiting;
 mod week;
 
+pub use cut::{Cut, Ending};
 pub use duty::Duty;
 pub use measure::{ActivityMeasurement, Measurements, ResourceMeasurement, measure};
+pub use parameters::{Adjustment, Parameters};
+pub use staff::{Relief, pool_rare_resources};

@@ -9,6 +9,7 @@ pub(crate) const WEEK: Micros = 7 * DAY;
 pub(crate) const SLOTS_PER_HOUR: usize = 4;
 pub(crate) const SLOTS_PER_DAY: usize = 24 * SLOTS_PER_HOUR;
 pub(crate) const SLOTS: usize = 7 * SLOTS_PER_DAY;
+pub(crate) const HOURS: usize = 7 * 24;
 
 /// 1970-01-01 was a Thursday.
 const SINCE_MONDAY: Micros = 3 * DAY;
@@ -26,7 +27,8 @@ impl LocalTime {
         let period = log.period();
         let from = timestamp(period.start - 2 * WEEK);
         let micros = |offset: jiff::tz::Offset| Micros::from(offset.seconds()) * SECOND;
-        let changes = log.timezone.following(from).map(|at| (at.timestamp().as_microsecond(), micros(at.offset())));
+        let changes =
+            log.timezone.following(from).map(|at| (at.timestamp().as_microsecond(), micros(at.offset())));
         Self {
             first_offset: micros(log.timezone.to_offset(from)),
             changes: changes.take_while(|change| change.0 < period.end + 2 * WEEK).collect(),

@@ -13,7 +13,8 @@ pub(crate) struct Role {
 
 /// Takes the busiest resources first, so that they define the roles that the rare ones join.
 pub(crate) fn discover(index: &Index) -> Vec<Role> {
-    let mut resources: Vec<usize> = (0..index.by_resource.len()).filter(|&r| !index.by_resource[r].is_empty()).collect();
+    let mut resources: Vec<usize> =
+        (0..index.by_resource.len()).filter(|&r| !index.by_resource[r].is_empty()).collect();
     resources.sort_by_key(|&resource| std::cmp::Reverse(index.by_resource[resource].len()));
     let mut groups: Vec<Group> = Vec::new();
     for resource in resources {
@@ -22,7 +23,11 @@ pub(crate) fn discover(index: &Index) -> Vec<Role> {
         let best = similarities.filter(|&(_, cosine)| cosine >= SAME_JOB).max_by(|a, b| a.1.total_cmp(&b.1));
         let position = best.map_or(groups.len(), |best| best.0);
         if position == groups.len() {
-            groups.push(Group { members: Vec::new(), counts: vec![0.0; index.by_activity.len()], total: 0.0 });
+            groups.push(Group {
+                members: Vec::new(),
+                counts: vec![0.0; index.by_activity.len()],
+                total: 0.0,
+            });
         }
         groups[position].add(resource, &repertoire);
     }
@@ -58,19 +63,26 @@ impl Group {
     /// On square roots of counts, so that what someone does matters more than how often.
     fn similarity(&self, repertoire: &[(usize, usize)]) -> f64 {
         let own: usize = repertoire.iter().map(|entry| entry.1).sum();
-        let shared: f64 = repertoire.iter().map(|&(activity, count)| (self.counts[activity] * count as f64).sqrt()).sum();
+        let shared: f64 =
+            repertoire.iter().map(|&(activity, count)| (self.counts[activity] * count as f64).sqrt()).sum();
         shared / (self.total * own as f64).sqrt()
     }
 
     /// "Clerk" for "Clerk 1" and "Clerk 2"; otherwise after the group's commonest activity.
     fn name(&self, index: &Index) -> String {
         let stem = |name: &'_ str| name.trim_end_matches(|c: char| !c.is_alphabetic()).to_owned();
-        let stems: Vec<String> = self.members.iter().map(|&member| stem(&index.log.resources[member])).collect();
+        let stems: Vec<String> =
+            self.members.iter().map(|&member| stem(&index.log.resources[member])).collect();
         let namesakes = |own: &String| index.log.resources.iter().filter(|name| stem(name) == *own).count();
         match stems.first() {
-            Some(own) if !own.is_empty() && stems.iter().all(|s| s == own) && namesakes(own) == stems.len() => own.clone(),
+            Some(own)
+                if !own.is_empty() && stems.iter().all(|s| s == own) && namesakes(own) == stems.len() =>
+            {
+                own.clone()
+            }
             _ => {
-                let main = self.counts.iter().zip(&index.log.activities).rev().max_by(|a, b| a.0.total_cmp(b.0));
+                let main =
+                    self.counts.iter().zip(&index.log.activities).rev().max_by(|a, b| a.0.total_cmp(b.0));
                 format!("{} staff", main.map_or("Other", |main| main.1))
             }
         }

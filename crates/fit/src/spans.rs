@@ -23,7 +23,8 @@ impl FromIterator<Span> for Spans {
             }
             touches
         });
-        let running = |total: &mut Micros, (from, until): &Span| Some(std::mem::replace(total, *total + until - from));
+        let running =
+            |total: &mut Micros, (from, until): &Span| Some(std::mem::replace(total, *total + until - from));
         let before = sorted.iter().scan(0, running).collect();
         Self { spans: sorted, before }
     }
@@ -37,7 +38,15 @@ impl Spans {
     /// The time inside the set up to `time`: a clock that runs only there.
     pub fn clock(&self, time: Micros) -> Micros {
         let begun = self.spans.partition_point(|span| span.0 < time);
-        begun.checked_sub(1).map_or(0, |last| self.before[last] + time.min(self.spans[last].1) - self.spans[last].0)
+        begun
+            .checked_sub(1)
+            .map_or(0, |last| self.before[last] + time.min(self.spans[last].1) - self.spans[last].0)
+    }
+
+    /// The moment at which [`Self::clock`] shows `reading`.
+    pub fn time_at(&self, reading: Micros) -> Micros {
+        let span = self.before.partition_point(|&before| before <= reading).saturating_sub(1);
+        self.spans.get(span).map_or(reading, |&(from, _)| from + reading - self.before[span])
     }
 
     pub fn length_in(&self, from: Micros, until: Micros) -> Micros {
@@ -74,8 +83,10 @@ impl Spans {
 
     /// The times at which at least `depth` of the intervals overlap.
     pub fn at_depth(intervals: impl Iterator<Item = Span>, depth: u32) -> Self {
-        let mut edges: Vec<(Micros, i32)> =
-            intervals.filter(|(from, until)| from < until).flat_map(|(from, until)| [(from, 1), (until, -1)]).collect();
+        let mut edges: Vec<(Micros, i32)> = intervals
+            .filter(|(from, until)| from < until)
+            .flat_map(|(from, until)| [(from, 1), (until, -1)])
+            .collect();
         edges.sort();
         let mut open = 0;
         let deep = edges.windows(2).filter_map(|pair| {
@@ -96,7 +107,10 @@ mod tests {
         assert_eq!(spans.spans, [(0, 5), (10, 25)]);
         assert_eq!(spans.length_in(3, 12), 4);
         assert_eq!(spans.last_in(0, 8), Some(5));
-        assert_eq!(spans.without(&[(4, 11), (15, 16)].into_iter().collect()).spans, [(0, 4), (11, 15), (16, 25)]);
+        assert_eq!(
+            spans.without(&[(4, 11), (15, 16)].into_iter().collect()).spans,
+            [(0, 4), (11, 15), (16, 25)]
+        );
         assert_eq!(Spans::at_depth([(0, 10), (5, 12), (12, 20)].into_iter(), 2).spans, [(5, 10)]);
     }
 }

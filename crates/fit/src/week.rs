@@ -31,7 +31,9 @@ impl Sightings {
     }
 
     pub fn sum<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
-        parts.fold(Self([0.0; SLOTS]), |sum, part| Self(std::array::from_fn(|slot| sum.0[slot] + part.0[slot])))
+        parts.fold(Self([0.0; SLOTS]), |sum, part| {
+            Self(std::array::from_fn(|slot| sum.0[slot] + part.0[slot]))
+        })
     }
 }
 
@@ -60,8 +62,10 @@ impl OpenHours {
     /// Looks at all weekdays together, which shows a lunch break or a half day in a fifth of the data.
     fn close_times_of_day(&mut self, seen: &Sightings) {
         let on_all_days = |time: usize| (0..7).map(move |day| day * SLOTS_PER_DAY + time);
-        let times: Vec<usize> = (0..SLOTS_PER_DAY).filter(|&time| on_all_days(time).any(|slot| self.0[slot])).collect();
-        let counts: Vec<f64> = times.iter().map(|&time| on_all_days(time).map(|slot| seen.0[slot]).sum()).collect();
+        let times: Vec<usize> =
+            (0..SLOTS_PER_DAY).filter(|&time| on_all_days(time).any(|slot| self.0[slot])).collect();
+        let counts: Vec<f64> =
+            times.iter().map(|&time| on_all_days(time).map(|slot| seen.0[slot]).sum()).collect();
         for slot in empty_stretches(&counts).into_iter().flat_map(|empty| on_all_days(times[empty])) {
             self.0[slot] = false;
         }
@@ -69,7 +73,10 @@ impl OpenHours {
 
     /// The open stretches of one weekday, as slots of that day.
     pub fn stretches(&self, weekday: usize) -> Vec<(usize, usize)> {
-        runs(&self.0[weekday * SLOTS_PER_DAY..][..SLOTS_PER_DAY]).filter(|run| run.2).map(|run| (run.0, run.1)).collect()
+        runs(&self.0[weekday * SLOTS_PER_DAY..][..SLOTS_PER_DAY])
+            .filter(|run| run.2)
+            .map(|run| (run.0, run.1))
+            .collect()
     }
 
     pub fn share(&self) -> f64 {
@@ -79,12 +86,16 @@ impl OpenHours {
     /// One shift for each stretch of equal probability, with the days that share it.
     pub fn shifts(&self, probability: impl Fn(usize) -> f64) -> Vec<Shift> {
         let time = |slot: usize| TimeOfDay::from_seconds((slot * 86_400 / SLOTS_PER_DAY) as u32);
-        let by_slot: Vec<f64> = (0..SLOTS).map(|slot| if self.0[slot] { probability(slot) } else { 0.0 }).collect();
+        let by_slot: Vec<f64> =
+            (0..SLOTS).map(|slot| if self.0[slot] { probability(slot) } else { 0.0 }).collect();
         let mut shifts: Vec<Shift> = Vec::new();
         for (day, slots) in Weekday::ALL.into_iter().zip(by_slot.chunks(SLOTS_PER_DAY)) {
             for (from, until, probability) in runs(slots).filter(|run| run.2 > 0.0) {
                 let (from, until) = (time(from), time(until));
-                match shifts.iter_mut().find(|s| (s.from, s.until, s.probability) == (from, until, probability)) {
+                match shifts
+                    .iter_mut()
+                    .find(|s| (s.from, s.until, s.probability) == (from, until, probability))
+                {
                     Some(shift) => shift.days.push(day),
                     None => shifts.push(Shift { days: vec![day], from, until, probability }),
                 }

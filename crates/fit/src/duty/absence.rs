@@ -37,9 +37,13 @@ struct Silence<'a> {
 
 impl Evidence {
     pub fn gather(index: &Index, process_hours: &Spans) -> Self {
-        let awaited = |items: &Vec<u32>| index.items(items).filter(|item| index.waited(item)).map(|item| item.start).collect();
-        let usual = |items: &Vec<u32>| median(index.items(items).map(|item| item.end - item.start)).unwrap_or(0);
-        let mut starts: Vec<(Micros, Micros)> = index.log.items.iter().map(|item| (item.start, item.enabled)).collect();
+        let awaited = |items: &Vec<u32>| {
+            index.items(items).filter(|item| index.waited(item)).map(|item| item.start).collect()
+        };
+        let usual =
+            |items: &Vec<u32>| median(index.items(items).map(|item| item.end - item.start)).unwrap_or(0);
+        let mut starts: Vec<(Micros, Micros)> =
+            index.log.items.iter().map(|item| (item.start, item.enabled)).collect();
         starts.par_sort_unstable();
         Self {
             awaited_starts: index.by_activity.iter().map(awaited).collect(),
@@ -51,20 +55,28 @@ impl Evidence {
 
     /// Days without any start, on a weekday that has plenty in the weeks before and after.
     pub fn holidays(&self, index: &Index, days: &[i64], hours: &OpenHours) -> Vec<i64> {
-        let starts = |day: i64| count(&self.all_starts, (index.local.midnight(day), index.local.midnight(day + 1)));
-        let opens = |day: i64| hours.0[day.rem_euclid(7) as usize * SLOTS_PER_DAY..][..SLOTS_PER_DAY].contains(&true);
+        let starts =
+            |day: i64| count(&self.all_starts, (index.local.midnight(day), index.local.midnight(day + 1)));
+        let opens =
+            |day: i64| hours.0[day.rem_euclid(7) as usize * SLOTS_PER_DAY..][..SLOTS_PER_DAY].contains(&true);
         let plenty = |day: i64, way: i64| (1..=3).filter(|weeks| starts(day + way * 7 * weeks) >= 15).count();
-        let usually_busy = |day: i64| plenty(day, -1).min(plenty(day, 1)) >= 1 && plenty(day, -1) + plenty(day, 1) >= 4;
+        let usually_busy =
+            |day: i64| plenty(day, -1).min(plenty(day, 1)) >= 1 && plenty(day, -1) + plenty(day, 1) >= 4;
         days.iter().copied().filter(|&day| opens(day) && starts(day) == 0 && usually_busy(day)).collect()
     }
 
     pub fn absences(&self, index: &Index, resource: usize, scheduled: &Spans) -> Spans {
         let silences = silences(index, resource);
-        let in_hand: Spans = index.items(&index.by_resource[resource]).map(|item| (item.start, item.end)).collect();
+        let in_hand: Spans =
+            index.items(&index.by_resource[resource]).map(|item| (item.start, item.end)).collect();
         let passed_over = self.while_colleagues_worked(index, resource, &silences);
         let days_off = self.whole_days(index, resource, &silences, scheduled);
         let idle_and_away: Spans = passed_over.into_iter().chain(days_off).chain(self.shut.iter()).collect();
-        idle_and_away.without(&in_hand).iter().chain(self.days_with_work_laid_aside(index, resource)).collect()
+        idle_and_away
+            .without(&in_hand)
+            .iter()
+            .chain(self.days_with_work_laid_aside(index, resource))
+            .collect()
     }
 
     /// Silences in which colleagues took far more of the resource's kind of work than they usually do.
@@ -83,28 +95,40 @@ impl Evidence {
         // Someone there all along takes one item for each that is expected of it, so no more than that is usual.
         let limit = UNUSUAL * usual.min(1.0);
         let absent = |(silence, missed): &(&Silence, &(usize, f64))| {
-            silence.span.1 - silence.span.0 >= SHORTEST_ABSENCE && missed.0 >= LEAST_MISSED && missed.1 > limit
+            silence.span.1 - silence.span.0 >= SHORTEST_ABSENCE
+                && missed.0 >= LEAST_MISSED
+                && missed.1 > limit
         };
         silences.iter().zip(&missed).filter(absent).map(|(silence, _)| silence.span).collect()
     }
 
     /// Whole days on which its own next item was waiting and the process ran as usual. This also shows
     /// the absences of someone who has no colleagues.
-    fn whole_days(&self, index: &Index, resource: usize, silences: &[Silence], scheduled: &Spans) -> Vec<Span> {
+    fn whole_days(
+        &self,
+        index: &Index,
+        resource: usize,
+        silences: &[Silence],
+        scheduled: &Spans,
+    ) -> Vec<Span> {
         let day_of = |day: i64| (index.local.midnight(day), index.local.midnight(day + 1));
-        let days: Vec<i64> = index.items(&index.by_resource[resource]).map(|item| index.local.day(item.start)).collect();
+        let days: Vec<i64> =
+            index.items(&index.by_resource[resource]).map(|item| index.local.day(item.start)).collect();
         let worked = || days.chunk_by(|a, b| a == b);
         let usual_items = mean(worked().map(|day| day.len() as f64));
         let usual_volume = mean(worked().map(|day| count(&self.all_starts, day_of(day[0])) as f64));
-        let usual_hours = mean(worked().map(|day| day_of(day[0])).map(|day| scheduled.length_in(day.0, day.1) as f64));
+        let usual_hours =
+            mean(worked().map(|day| day_of(day[0])).map(|day| scheduled.length_in(day.0, day.1) as f64));
         let mut absent = Vec::new();
         for silence in silences.iter().filter(|silence| silence.span.1 - silence.span.0 >= DAY) {
             let waiting_since = silence.next.map_or(Micros::MAX, |next| next.enabled.max(silence.span.0));
             let whole = inner_days(index, (waiting_since.min(silence.span.1), silence.span.1));
-            let volume = (count(&self.all_starts, whole) as f64 / usual_volume).min(scheduled.length_in(whole.0, whole.1) as f64 / usual_hours);
+            let volume = (count(&self.all_starts, whole) as f64 / usual_volume)
+                .min(scheduled.length_in(whole.0, whole.1) as f64 / usual_hours);
             // On the days it is away, its own items are missing from the volume.
             let alone = usual_items >= usual_volume / 2.0;
-            let days = if alone { scheduled.length_in(whole.0, whole.1) as f64 / usual_hours } else { volume };
+            let days =
+                if alone { scheduled.length_in(whole.0, whole.1) as f64 / usual_hours } else { volume };
             if (usual_items - 1.0) * days >= 6.0 {
                 absent.push(whole);
             }
@@ -117,8 +141,13 @@ impl Evidence {
         let items = || index.items(&index.by_resource[resource]);
         let mut events: Vec<Micros> = items().flat_map(|item| [item.start, item.end]).collect();
         events.sort_unstable();
-        let drawn_out = items().filter(|item| item.end - item.start > DAY && self.usual_length[item.activity as usize] < 2 * HOUR);
-        drawn_out.map(|item| inner_days(index, (item.start, item.end))).filter(|&days| count(&events, days) == 0).collect()
+        let drawn_out = items().filter(|item| {
+            item.end - item.start > DAY && self.usual_length[item.activity as usize] < 2 * HOUR
+        });
+        drawn_out
+            .map(|item| inner_days(index, (item.start, item.end)))
+            .filter(|&days| count(&events, days) == 0)
+            .collect()
     }
 }
 
@@ -150,11 +179,14 @@ fn shut(index: &Index, starts: &[(Micros, Micros)], hours: &Spans) -> Spans {
     let gaps: Vec<(Span, Micros, bool)> = starts
         .windows(2)
         .filter(|pair| pair[1].0 - pair[0].0 > index.tolerance)
-        .map(|pair| ((pair[0].0 + 1, pair[1].0), hours.length_in(pair[0].0, pair[1].0), pair[1].1 <= pair[0].0))
+        .map(|pair| {
+            ((pair[0].0 + 1, pair[1].0), hours.length_in(pair[0].0, pair[1].0), pair[1].1 <= pair[0].0)
+        })
         .collect();
     let unusual = gaps.chunks(STRETCH).flat_map(|gaps| {
         let limit = 2.0 * UNUSUAL * median(gaps.iter().map(|gap| gap.1)).unwrap_or(0) as f64;
-        gaps.iter().filter(move |&&(_, open, awaited)| awaited && open >= SHORTEST_ABSENCE && open as f64 > limit)
+        gaps.iter()
+            .filter(move |&&(_, open, awaited)| awaited && open >= SHORTEST_ABSENCE && open as f64 > limit)
     });
     unusual.map(|gap| gap.0).collect()
 }

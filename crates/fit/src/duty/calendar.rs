@@ -5,7 +5,7 @@ use flowtwin_model::Shift;
 
 use super::Roster;
 use crate::index::Index;
-use crate::local_time::{SLOT, SLOTS, SLOTS_PER_HOUR, slot_of};
+use crate::local_time::{HOURS, SLOT, SLOTS_PER_HOUR, slot_of};
 use crate::spans::{Span, Spans};
 use crate::summary::quantile;
 
@@ -13,7 +13,6 @@ use crate::summary::quantile;
 const LONG_ABSENCE: Micros = 9 * DAY;
 /// Attendance this high is full: the rest is misjudged silences.
 const FULL: f64 = 0.93;
-const HOURS: usize = SLOTS / SLOTS_PER_HOUR;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Attendance {
@@ -28,23 +27,29 @@ impl Attendance {
     pub fn of(index: &Index, roster: &Roster) -> Self {
         let (first, last) = index.period;
         let is_edge = |span: &Span| span.0 <= first || span.1 >= last;
-        let inner: Vec<Micros> = roster.absent.iter().filter(|span| !is_edge(span)).map(|span| span.1 - span.0).collect();
+        let inner: Vec<Micros> =
+            roster.absent.iter().filter(|span| !is_edge(span)).map(|span| span.1 - span.0).collect();
         // Someone who is often away for weeks has not left, or gone on leave, by being so once more.
         let long = LONG_ABSENCE.max(if inner.len() >= 4 { 2 * quantile(inner, 0.7).unwrap_or(0) } else { 0 });
         let dated: Spans = roster.absent.iter().filter(|span| span.1 - span.0 >= long).collect();
         let midnight = |time: Micros, days_on: i64| index.local.midnight(index.local.day(time) + days_on);
-        let expected = roster.scheduled.without(&dated).without(&[(Micros::MIN / 2, first), (last, Micros::MAX / 2)].into_iter().collect());
+        let expected = roster
+            .scheduled
+            .without(&dated)
+            .without(&[(Micros::MIN / 2, first), (last, Micros::MAX / 2)].into_iter().collect());
         Self {
             joins: dated.iter().find(|span| span.0 <= first && span.1 < last).map(|span| midnight(span.1, 0)),
             leaves: dated.iter().find(|span| span.1 >= last).map(|span| midnight(span.0, 1)),
-            absences: dated.iter().filter(|span| !is_edge(span)).map(|span| (midnight(span.0, 1), midnight(span.1, 0))).collect(),
-            probability: probabilities(&by_hour(index, &expected), &by_hour(index, &expected.without(&roster.absent))),
+            absences: dated
+                .iter()
+                .filter(|span| !is_edge(span))
+                .map(|span| (midnight(span.0, 1), midnight(span.1, 0)))
+                .collect(),
+            probability: probabilities(
+                &by_hour(index, &expected),
+                &by_hour(index, &expected.without(&roster.absent)),
+            ),
         }
-    }
-
-    /// Whether it is there in all of its hours.
-    pub fn is_regular(&self) -> bool {
-        self.probability.iter().all(|&probability| probability == 1.0)
     }
 
     /// The share `cover` of its short absences is left out, as when people come in because work is waiting.

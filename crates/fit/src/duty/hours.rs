@@ -25,12 +25,14 @@ pub(super) fn weekly(index: &Index, roles: &[Role]) -> (OpenHours, Vec<(OpenHour
     };
     let (starts, events): (Vec<Sightings>, Vec<Sightings>) =
         index.by_resource.par_iter().map(|items| (sightings(items, false), sightings(items, true))).unzip();
-    let by_activity: Vec<Sightings> = index.by_activity.par_iter().map(|items| sightings(items, true)).collect();
+    let by_activity: Vec<Sightings> =
+        index.by_activity.par_iter().map(|items| sightings(items, true)).collect();
     let process = OpenHours::ALWAYS.narrowed(&Sightings::sum(by_activity.iter()));
 
     let mut weekly = vec![(process.clone(), ShiftEnd::Pause); index.by_resource.len()];
     for role in roles {
-        let narrowed = |seen: &[Sightings]| process.narrowed(&Sightings::sum(role.members.iter().map(|&m| &seen[m])));
+        let narrowed =
+            |seen: &[Sightings]| process.narrowed(&Sightings::sum(role.members.iter().map(|&m| &seen[m])));
         let starting_hours = narrowed(&starts);
         let at_shift_end = shift_end(index, role, &starting_hours);
         // Ends in overtime say nothing about the hours in which work is taken on.
@@ -51,7 +53,8 @@ fn shift_end(index: &Index, role: &Role, hours: &OpenHours) -> ShiftEnd {
     let open = |quarter: i64| hours.0[slot_of(quarter)];
     let (mut resumed, mut overtime, mut quarters_worked) = (0.0, 0.0, 0.0);
     for item in role.members.iter().flat_map(|&member| index.items(&index.by_resource[member])) {
-        let (first, last) = (index.local.quarter(item.start), index.local.quarter(item.start.max(item.end - 1)));
+        let (first, last) =
+            (index.local.quarter(item.start), index.local.quarter(item.start.max(item.end - 1)));
         match (first..=last).take(hours.0.len()).position(|quarter| !open(quarter)) {
             None => quarters_worked += (item.end - item.start) as f64 / SLOT as f64,
             Some(_) if open(last) => resumed += 1.0,

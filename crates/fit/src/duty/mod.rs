@@ -2,10 +2,11 @@
 
 mod absence;
 mod calendar;
+mod chunks;
 mod hours;
 
 use flowtwin_log::{Micros, WorkItem, WorkLog};
-use flowtwin_model::ShiftEnd;
+use flowtwin_model::{Chunks, ShiftEnd};
 use rayon::prelude::*;
 
 use crate::index::Index;
@@ -21,6 +22,7 @@ pub struct Duty {
     pub(crate) rosters: Vec<Roster>,
     /// Whole days, by running number, on which the process was shut although it usually runs.
     pub(crate) holidays: Vec<i64>,
+    pub(crate) process_hours: OpenHours,
 }
 
 #[derive(Debug, Clone)]
@@ -30,8 +32,9 @@ pub(crate) struct Roster {
     /// The weekly hours laid out over the log's period, holidays aside.
     pub scheduled: Spans,
     pub absent: Spans,
-    /// Scheduled and not absent.
+    /// Scheduled, not absent and, if it works in chunks, in one.
     pub present: Spans,
+    pub chunks: Option<Chunks>,
 }
 
 impl Duty {
@@ -48,15 +51,34 @@ impl Duty {
         let days: Vec<i64> = days.into_iter().filter(|day| holidays.binary_search(day).is_err()).collect();
         let rosters = weekly.into_par_iter().enumerate().map(|(resource, (hours, at_shift_end))| {
             let scheduled = hours::lay_out(&hours, &days, &index.local);
+            if let Some((chunks, present)) = chunks::detect(index, resource, &scheduled) {
+                return Roster {
+                    hours,
+                    at_shift_end,
+                    scheduled,
+                    absent: Spans::default(),
+                    present,
+                    chunks: Some(chunks),
+                };
+            }
             let absent = evidence.absences(index, resource, &scheduled);
-            Roster { hours, at_shift_end, present: scheduled.without(&absent), scheduled, absent }
+            Roster {
+                hours,
+                at_shift_end,
+                present: scheduled.without(&absent),
+                scheduled,
+                absent,
+                chunks: None,
+            }
         });
-        Self { rosters: rosters.collect(), holidays }
+        Self { rosters: rosters.collect(), holidays, process_hours }
     }
 
     /// The resource's time on duty between two moments.
     pub fn on_duty(&self, resource: u32, from: Micros, until: Micros) -> Micros {
-        self.rosters.get(resource as usize).map_or(until - from, |roster| roster.present.length_in(from, until))
+        self.rosters
+            .get(resource as usize)
+            .map_or(until - from, |roster| roster.present.length_in(from, until))
     }
 
     /// The item's working time: nights, days off and suspensions within it do not count, overtime does.

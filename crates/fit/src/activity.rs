@@ -1,0 +1,78 @@
+//! Everything fitted for one activity, and its entry in the model.
+
+use flowtwin_model::{Activity, Allocation, Batch, Discipline, Performer, Wait};
+use indexmap::IndexMap;
+
+use crate::roles::Role;
+use crate::service::Service;
+use crate::waiting::OutsideWaits;
+
+#[derive(Debug, Clone)]
+pub(crate) struct FittedActivity {
+    pub name: String,
+    /// Resources in order, each with its share.
+    pub performers: Vec<(usize, f64)>,
+    pub service: Service,
+    pub outside: OutsideWaits,
+    pub allocation: Allocation,
+    pub discipline: Option<Discipline>,
+    pub batch: Option<Batch>,
+}
+
+impl FittedActivity {
+    /// Names a role only if all of its members do the activity.
+    pub fn entry(&self, roles: &[Role], names: &[String], outside_factor: f64) -> Activity {
+        let performs =
+            |resource: &usize| self.performers.binary_search_by_key(resource, |entry| entry.0).is_ok();
+        let whole_roles: Vec<&Role> = roles.iter().filter(|role| role.members.iter().all(performs)).collect();
+        let mut resources = IndexMap::new();
+        for &(resource, share) in &self.performers {
+            let performer =
+                Performer { share, ..self.service.performers.get(&resource).cloned().unwrap_or_default() };
+            if performer != Performer::default()
+                || !whole_roles.iter().any(|role| role.members.contains(&resource))
+            {
+                resources.insert(names[resource].clone(), performer);
+            }
+        }
+        resources.sort_keys();
+        let scaled = |wait: &Wait| Wait {
+            time: crate::distribution::scaled(&wait.time, outside_factor),
+            ..wait.clone()
+        };
+        Activity {
+            roles: whole_roles.iter().map(|role| role.name.clone()).collect(),
+            resources,
+            outside_waits: self.outside.waits.iter().map(scaled).collect(),
+            outside_profile: self.outside.profile.clone(),
+            outside_levels: self.outside.levels.clone(),
+            allocation: self.allocation,
+            discipline: self.discipline.clone(),
+            batch: self.batch.clone(),
+            ..Activity::new(self.service.time.clone())
+        }
+    }
+
+    /// The drift and the unusual queueing that the log shows.
+    pub fn notes(&self) -> Vec<String> {
+        let name = &self.name;
+        let allocation = match self.allocation {
+            Allocation::SharedQueue => None,
+            Allocation::SameAsBefore => Some("stays with whoever worked on the case before"),
+            _ => Some("waits for a busy resource while colleagues are idle, so each has a queue of its own"),
+        };
+        let notes = [
+            allocation.map(|how| format!("Queues: \"{name}\" {how}.")),
+            self.discipline.as_ref().map(|_| format!("Queues: \"{name}\" is not taken in order of arrival.")),
+            self.batch.as_ref().map(|_| format!("Queues: \"{name}\" is held back and done in piles.")),
+            self.outside.levels.last().map(|lasting| {
+                format!(
+                    "Drift: the outside wait before \"{name}\" changed over the log. After it, recent cases count \
+                     most, which gives {:.0}% of the average.",
+                    lasting.factor * 100.0
+                )
+            }),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+}

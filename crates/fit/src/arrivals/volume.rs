@@ -1,0 +1,138 @@
+//! How the number of arrivals changed over the log, and the level to expect after it.
+
+use flowtwin_log::{DAY, Micros};
+use flowtwin_model::Level;
+
+use crate::local_time::{LocalTime, timestamp};
+use crate::pace::Pace;
+use crate::shifts::{self, Bin};
+use crate::summary::significant;
+
+const MOST_BINS: usize = 400;
+/// The memories that compete for the future level, as shares of the period after which weight halves.
+const HALF_LIVES: [f64; 5] = [f64::INFINITY, 0.5, 0.25, 0.125, 0.0625];
+
+pub(super) struct Volume<'a> {
+    local: &'a LocalTime,
+    pace: &'a Pace,
+    first_day: i64,
+    /// For each day from the first; 0 on holidays.
+    daily: Vec<f64>,
+    /// The first day of each stretch and its level. Empty if the volume was steady.
+    stretches: Vec<(i64, f64)>,
+    future: f64,
+}
+
+impl<'a> Volume<'a> {
+    /// Arrivals after `trusted_until` are reproduced, but say nothing about the future.
+    pub fn fit(
+        local: &'a LocalTime,
+        times: &[Micros],
+        pace: &'a Pace,
+        holidays: &[i64],
+        trusted_until: Micros,
+    ) -> Self {
+        let edge = |time: Option<&Micros>| local.local(time.copied().unwrap_or(0));
+        let (first, last) = (edge(times.first()), edge(times.last()));
+        let days = first.div_euclid(DAY)..=last.div_euclid(DAY);
+        let first_day = *days.start();
+        let works = |day: i64| f64::from(holidays.binary_search(&day).is_err());
+        let exposure =
+            |day: i64| works(day) * pace.between((day * DAY).max(first), (day * DAY + DAY).min(last));
+        let mut by_day: Vec<Bin> =
+            days.clone().map(|day| Bin { observed: 0.0, expected: exposure(day) }).collect();
+        for time in times.iter().skip(1) {
+            if let Some(bin) = by_day.get_mut((local.day(*time) - first_day) as usize) {
+                bin.observed += 1.0;
+            }
+        }
+        let rate = Bin::sum(&by_day).level();
+        let width = by_day.len().div_ceil(MOST_BINS).max(1);
+        let starts = (first_day..).step_by(width);
+        let (starts, bins): (Vec<i64>, Vec<Bin>) = starts
+            .zip(by_day.chunks(width).map(Bin::sum))
+            .filter(|(_, bin)| bin.expected > 0.0)
+            .map(|(day, bin)| (day, Bin { expected: bin.expected * rate, ..bin }))
+            .unzip();
+
+        let found = shifts::stretches(&bins, 1.0, 2);
+        let mut volume = Self {
+            local,
+            pace,
+            first_day,
+            daily: days.map(works).collect(),
+            stretches: Vec::new(),
+            future: 1.0,
+        };
+        if found.len() > 1 {
+            let level = |bins: &[Bin]| significant(Bin::sum(bins).level().max(0.001), 3);
+            volume.stretches =
+                found.iter().map(|range| (starts[range.start], level(&bins[range.clone()]))).collect();
+            let trusted = &bins[..starts.partition_point(|&day| day <= local.day(trusted_until)).max(1)];
+            let steady = found.get(1).is_none_or(|second| second.start >= trusted.len());
+            volume.future =
+                if steady { level(trusted) } else { significant(expected_next(trusted).max(0.001), 3) };
+            for (day, factor) in (first_day..).zip(&mut volume.daily) {
+                let begun = volume.stretches.partition_point(|stretch| stretch.0 <= day);
+                *factor *= volume.stretches[begun.saturating_sub(1)].1;
+            }
+        }
+        volume
+    }
+
+    /// The gaps between arrivals on the clock that pace and level drive.
+    pub fn gaps(&self, times: &[Micros]) -> Vec<f64> {
+        let gap = |pair: &[Micros]| {
+            let (from, until) = (self.local.local(pair[0]), self.local.local(pair[1]));
+            let on_day = |day: i64| {
+                let level = self.daily.get((day - self.first_day) as usize).copied().unwrap_or(1.0);
+                level * self.pace.between((day * DAY).max(from), (day * DAY + DAY).min(until))
+            };
+            (from.div_euclid(DAY)..=until.div_euclid(DAY)).map(on_day).sum()
+        };
+        times.windows(2).map(gap).collect()
+    }
+
+    pub fn levels(&self, future: Micros) -> Vec<Level> {
+        let past = self.stretches.iter().map(|&(day, factor)| (self.local.midnight(day), factor));
+        let all = past.chain((!self.stretches.is_empty()).then_some((future, self.future)));
+        all.map(|(from, factor)| Level { from: timestamp(from), factor }).collect()
+    }
+
+    pub fn note(&self) -> Option<String> {
+        (!self.stretches.is_empty()).then(|| {
+            format!(
+                "Drift: the volume of arrivals had {} levels. After the log it is set to {:.0}% of the log's average, \
+                 weighting recent days as much as best predicted the log's own later weeks.",
+                self.stretches.len(),
+                self.future * 100.0
+            )
+        })
+    }
+}
+
+fn recent_level(bins: &[Bin], half_life: f64) -> f64 {
+    let decay = 0.5_f64.powf(1.0 / half_life.max(2.0));
+    let add = |sum: Bin, bin: &Bin| Bin {
+        observed: sum.observed * decay + bin.observed,
+        expected: sum.expected * decay + bin.expected,
+    };
+    bins.iter().fold(Bin::default(), add).level()
+}
+
+/// A mean of the candidates, each weighted by how well it would have predicted the next quarter of the
+/// period from each point of its second half. Picking one winner would follow noise.
+fn expected_next(bins: &[Bin]) -> f64 {
+    let (n, ahead) = (bins.len(), bins.len().div_ceil(4));
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for half_life in HALF_LIVES.map(|share| share * n as f64) {
+        let miss = |origin: usize| {
+            let next = Bin::sum(&bins[origin..n.min(origin + ahead)]);
+            (next.observed - recent_level(&bins[..origin], half_life) * next.expected).powi(2)
+        };
+        let weight = ((n / 2..n).map(miss).sum::<f64>() + 1.0).powi(-2);
+        sum += weight * recent_level(bins, half_life);
+        weights += weight;
+    }
+    sum / weights
+}

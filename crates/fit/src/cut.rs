@@ -1,0 +1,101 @@
+//! How a log was cut at its end, and which cases that left unfinished.
+
+use flowtwin_log::{Case, Micros, WorkLog};
+use serde::Serialize;
+
+use crate::summary::{mean, quantile};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ending {
+    /// The last cases to arrive had time to finish.
+    RunOut,
+    /// Cases still running at the end were left out, so the last weeks hold only quick ones.
+    FinishedOnly,
+    /// Cases still running at the end are there, without their remainder.
+    BrokenOff,
+}
+
+#[derive(Debug, Clone)]
+pub struct Cut {
+    pub ending: Ending,
+    pub end: Micros,
+    /// Nine in ten of the cases that arrived before this had time to finish.
+    pub settled: Micros,
+    /// For each case.
+    pub unfinished: Vec<bool>,
+}
+
+impl Cut {
+    /// Judges from the log alone.
+    pub fn of(log: &WorkLog) -> Self {
+        let mut cut = Self::known(log, vec![false; log.cases.len()]);
+        if log.cases.iter().all(|case| log.arrival(case) <= cut.settled) {
+            return cut;
+        }
+        let mut chances = chances_unfinished(log, &cut);
+        for chance in
+            log.open_items.iter().filter(|_| arrivals_go_on(log, &cut)).map(|item| item.case as usize)
+        {
+            if let Some(chance) = chances.get_mut(chance).filter(|chance| **chance > 0.05) {
+                *chance = 1.0;
+            }
+        }
+        // Cases that stop where no earlier one did show it even when few arrive.
+        let clearly_open = chances.iter().filter(|&&chance| chance > 0.98).count();
+        let late = log.cases.iter().filter(|case| log.arrival(case) > cut.settled).count();
+        cut.ending = Ending::FinishedOnly;
+        if arrivals_go_on(log, &cut) || clearly_open * 10 > late.max(20) {
+            cut = Self::known(log, chances.into_iter().map(|chance| chance > 0.5).collect());
+        }
+        cut
+    }
+
+    /// For a log whose unfinished cases are known.
+    pub fn known(log: &WorkLog, unfinished: Vec<bool>) -> Self {
+        let end = log.period().end;
+        let middle = quantile(log.cases.iter().map(|case| log.arrival(case)).collect(), 0.5).unwrap_or(end);
+        let early = log.cases.iter().filter(|case| log.arrival(case) <= middle);
+        let long = quantile(early.map(|case| log.completion(case) - log.arrival(case)).collect(), 0.9);
+        let ending = if unfinished.contains(&true) { Ending::BrokenOff } else { Ending::RunOut };
+        Self { ending, end, settled: (end - long.unwrap_or(0)).max(middle), unfinished }
+    }
+}
+
+/// Whether cases arrive up to the end as before, and not only as many as could finish in time.
+fn arrivals_go_on(log: &WorkLog, cut: &Cut) -> bool {
+    let window = (cut.end - cut.settled).max(1);
+    let since = (cut.settled - 3 * window).max(log.period().start);
+    let before: Vec<&Case> =
+        log.cases.iter().filter(|case| (since..cut.settled).contains(&log.arrival(case))).collect();
+    let usual = before.len() as f64 * window as f64 / (cut.settled - since).max(1) as f64;
+    let in_time =
+        |case: &&Case| (1.0 - (log.completion(case) - log.arrival(case)) as f64 / window as f64).max(0.0);
+    let if_finished_only = usual * mean(before.iter().map(in_time));
+    let late = log.cases.iter().filter(|case| log.arrival(case) > cut.settled).count() as f64;
+    usual >= 10.0 && late > usual.midpoint(if_finished_only)
+}
+
+/// From how often a case's last activity ends a case, and how long the pause after it can be.
+fn chances_unfinished(log: &WorkLog, cut: &Cut) -> Vec<f64> {
+    let mut ends = vec![0.0; log.activities.len()];
+    let mut pauses = vec![Vec::new(); log.activities.len()];
+    for items in
+        log.cases.iter().filter(|case| log.arrival(case) <= cut.settled).map(|case| log.items_of(case))
+    {
+        for pair in items.windows(2) {
+            pauses[pair[0].activity as usize].push(pair[1].end - pair[0].end);
+        }
+        if let Some(last) = items.last() {
+            ends[last.activity as usize] += 1.0;
+        }
+    }
+    pauses.iter_mut().for_each(|pauses| pauses.sort_unstable());
+    let chance = |case: &Case| {
+        let Some(last) = log.items_of(case).last() else { return 0.0 };
+        let (pauses, silence) = (&pauses[last.activity as usize], cut.end - log.completion(case));
+        let longer = (pauses.len() - pauses.partition_point(|&pause| pause < silence)) as f64;
+        longer / (longer + ends[last.activity as usize] + 0.5)
+    };
+    log.cases.iter().map(chance).collect()
+}

@@ -1,0 +1,245 @@
+//! Fits all parts of a model but its net, and puts them together.
+
+use flowtwin_log::{Attribute, Micros, WorkLog};
+use flowtwin_model::{Allocation, Calendar, Model, Net, Resource};
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::activity::FittedActivity;
+use crate::arrivals::{self, FittedArrivals};
+use crate::duty::{Attendance, Duty};
+use crate::index::Index;
+use crate::local_time::{seconds, timestamp};
+use crate::queueing::{allocation, batch, discipline};
+use crate::roles::{self, Role, unused_name};
+use crate::staff::{Member, Relief, Staff};
+use crate::waiting::{self, OutsideWaits};
+use crate::week::OpenHours;
+use crate::{Cut, distribution, service};
+
+/// With more of its waiting outside than this, the order of an activity's queue cannot be seen.
+const MOSTLY_QUEUEING: f64 = 0.2;
+
+/// Activities are numbered as in the log.
+#[derive(Debug, Clone)]
+pub struct Parameters {
+    arrivals: FittedArrivals,
+    /// `None` for those without items.
+    activities: Vec<Option<FittedActivity>>,
+    members: Vec<Option<Member>>,
+    resource_names: Vec<String>,
+    roles: Vec<Role>,
+    process_hours: OpenHours,
+    holidays: Vec<i64>,
+    notes: Vec<String>,
+}
+
+/// What calibration may change for an activity.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Adjustment {
+    /// For all who do it.
+    pub relief: Relief,
+    pub outside_factor: f64,
+}
+
+impl Default for Adjustment {
+    fn default() -> Self {
+        Self { relief: Relief::None, outside_factor: 1.0 }
+    }
+}
+
+impl Parameters {
+    /// `case_data` are the attributes that the model draws on arrival; queues may be ordered by them.
+    pub fn fit(log: &WorkLog, cut: &Cut, case_data: &[&Attribute]) -> Self {
+        let index = Index::of(log);
+        let roles = roles::discover(&index);
+        let duty = Duty::of(&index, &roles);
+        let mut notes = Vec::new();
+        let arrivals = arrivals::fit(&index, &duty.holidays, cut, &mut notes);
+        let (speeds, item_factors) = (vec![Vec::new(); log.resources.len()], vec![1.0; log.items.len()]);
+        let at_reference = |(item, factor)| seconds(duty.service_time(item)) / factor;
+        let service_seconds: Vec<f64> = log.items.par_iter().zip(&item_factors).map(at_reference).collect();
+        let (staff, activities) =
+            fit_activities(&index, &duty, cut, &service_seconds, case_data, arrivals.future);
+
+        let mut members = vec![None; log.resources.len()];
+        for (role, &resource) in
+            roles.iter().flat_map(|role| role.members.iter().map(move |member| (role, member)))
+        {
+            let roster = duty.rosters[resource].clone();
+            members[resource] = Some(Member {
+                role: role.name.clone(),
+                attendance: Attendance::of(&index, &roster),
+                roster,
+                capacity: staff.capacity[resource],
+                speed: speeds[resource].clone(),
+            });
+        }
+        staff.performers.iter().for_each(|performers| keep_staffed(performers, &mut members));
+        notes.extend(activities.iter().flatten().flat_map(FittedActivity::notes));
+        let (process_hours, holidays) = (duty.process_hours, duty.holidays);
+        Self {
+            arrivals,
+            activities,
+            members,
+            resource_names: log.resources.clone(),
+            roles,
+            process_hours,
+            holidays,
+            notes,
+        }
+    }
+
+    /// The first midnight after the log's last arrival.
+    pub fn future(&self) -> Micros {
+        self.arrivals.future
+    }
+
+    /// The factor on an activity's outside waits beyond which they would exceed the waits in the log.
+    pub fn greatest_outside_factor(&self, activity: usize) -> f64 {
+        self.activity(activity).map_or(1.0, |fitted| fitted.outside.greatest_factor.max(1.0))
+    }
+
+    /// The share of an activity's waiting in the log that its resources do not explain.
+    pub fn outside_share(&self, activity: usize) -> f64 {
+        self.activity(activity).map_or(0.0, |fitted| fitted.outside.share)
+    }
+
+    /// The first step after `relief` that changes anything for those who do the activity.
+    pub fn next_relief(&self, activity: usize, relief: Relief) -> Option<Relief> {
+        let performers = &self.activity(activity)?.performers;
+        let under =
+            |relief: Relief| performers.iter().map(move |performer| self.resource(performer.0, relief));
+        std::iter::successors(relief.next(), |step| step.next()).find(|&step| under(step).ne(under(relief)))
+    }
+
+    /// `adjustments` has one entry for each activity of the log.
+    pub fn model(&self, net: Net, adjustments: &[Adjustment]) -> Model {
+        let mut model = Model::new(self.arrivals.arrivals.clone(), net);
+        model.start = Some(timestamp(self.future()));
+        model.notes = self.notes.clone();
+        model
+            .calendars
+            .extend(self.arrivals.calendar.clone().map(|hours| (arrivals::CALENDAR.to_owned(), hours)));
+        let mut reliefs = vec![Relief::None; self.members.len()];
+        for (fitted, adjustment) in self.activities.iter().zip(adjustments) {
+            let Some(fitted) = fitted else { continue };
+            let entry = fitted.entry(&self.roles, &self.resource_names, adjustment.outside_factor);
+            model.activities.insert(fitted.name.clone(), entry);
+            for &(resource, _) in &fitted.performers {
+                reliefs[resource] = reliefs[resource].max(adjustment.relief);
+            }
+        }
+        for role in &self.roles {
+            self.add_role(role, &reliefs, &mut model.resources, &mut model.calendars);
+        }
+        model
+    }
+
+    /// Moves service times that drifted to their recent level. Calibration comes first, as it compares
+    /// with the whole log.
+    pub fn follow_recent_service(&self, model: &mut Model) {
+        for fitted in self.activities.iter().flatten() {
+            let factor = fitted.service.recent.filter(|factor| (factor - 1.0).abs() >= 0.05);
+            let Some((factor, activity)) = factor.zip(model.activities.get_mut(&fitted.name)) else {
+                continue;
+            };
+            let own = activity.resources.values_mut().filter_map(|performer| performer.service.as_mut());
+            own.chain([&mut activity.service]).for_each(|time| *time = distribution::scaled(time, factor));
+            model.notes.push(format!(
+                "Drift: the service time of \"{}\" changed over the log. Recent items count most, which gives {:.0}% of the average.",
+                fitted.name,
+                factor * 100.0
+            ));
+        }
+    }
+
+    fn activity(&self, activity: usize) -> Option<&FittedActivity> {
+        self.activities.get(activity)?.as_ref()
+    }
+
+    fn resource(&self, resource: usize, relief: Relief) -> Option<(Resource, Option<Calendar>)> {
+        Some(self.members[resource].as_ref()?.resource(relief, &self.process_hours, &self.holidays))
+    }
+
+    /// Members with the same hours share a calendar, which has the role's name if most of them do.
+    fn add_role(
+        &self,
+        role: &Role,
+        reliefs: &[Relief],
+        resources: &mut IndexMap<String, Resource>,
+        calendars: &mut IndexMap<String, Calendar>,
+    ) {
+        let entry =
+            |&member: &usize| Some((&self.resource_names[member], self.resource(member, reliefs[member])?));
+        let entries: Vec<_> = role.members.iter().filter_map(entry).collect();
+        let mut named = FxHashMap::<usize, String>::default();
+        for (name, (resource, calendar)) in &entries {
+            let calendar = calendar.as_ref().map(|hours| {
+                let sharing =
+                    || entries.iter().enumerate().filter(|(_, other)| other.1.1.as_ref() == Some(hours));
+                let first = sharing().next().map_or(0, |(position, _)| position);
+                let new_name = || {
+                    let wish = if sharing().count() * 2 > entries.len() { &role.name } else { *name };
+                    let name = unused_name(wish.clone(), |name| calendars.contains_key(name));
+                    calendars.insert(name.clone(), hours.clone());
+                    name
+                };
+                named.entry(first).or_insert_with(new_name).clone()
+            });
+            resources.insert((*name).clone(), Resource { calendar, ..resource.clone() });
+        }
+    }
+}
+
+fn fit_activities(
+    index: &Index,
+    duty: &Duty,
+    cut: &Cut,
+    service_seconds: &[f64],
+    case_data: &[&Attribute],
+    future: Micros,
+) -> (Staff, Vec<Option<FittedActivity>>) {
+    let batches = batch::detect(index, duty);
+    let staff = Staff::of(index, duty, &batches);
+    let queues = |activity: usize| {
+        let allocation = allocation::detect(index, &staff, activity);
+        (allocation, waiting::not_ready_until(index, &staff, activity, allocation != Allocation::SharedQueue))
+    };
+    let (allocations, not_ready_until): (Vec<_>, Vec<_>) =
+        (0..batches.len()).into_par_iter().map(queues).unzip();
+    let waits = waiting::Fitter::new(index, duty, &staff, cut, &not_ready_until);
+    let fit = |(activity, (batch, allocation)): (usize, (Option<flowtwin_model::Batch>, Allocation))| {
+        index.by_activity[activity].first()?;
+        let outside = if batch.is_some() { OutsideWaits::default() } else { waits.fit(activity, future) };
+        let shares = allocation::shares(index, &staff, duty, activity, allocation);
+        let order_shows = batch.is_none() && outside.share < MOSTLY_QUEUEING;
+        Some(FittedActivity {
+            name: index.log.activities[activity].clone(),
+            performers: staff.performers[activity].iter().map(|performer| performer.0).zip(shares).collect(),
+            service: service::fit(index, activity, service_seconds),
+            discipline: order_shows
+                .then(|| discipline::detect(index, activity, service_seconds, case_data))
+                .flatten(),
+            outside,
+            allocation,
+            batch,
+        })
+    };
+    let activities = batches.into_par_iter().zip(allocations).enumerate().map(fit).collect();
+    (staff, activities)
+}
+
+/// Someone must be there before all others joined and after all others left, or work would wait for ever.
+fn keep_staffed(performers: &[(usize, usize)], members: &mut [Option<Member>]) {
+    let tenure = |&(resource, _): &(usize, usize)| {
+        let attendance = &members[resource].as_ref()?.attendance;
+        Some((resource, attendance.joins, attendance.leaves.unwrap_or(Micros::MAX)))
+    };
+    let tenures: Vec<_> = performers.iter().filter_map(tenure).collect();
+    let first = tenures.iter().min_by_key(|tenure| tenure.1).and_then(|tenure| members[tenure.0].as_mut());
+    first.into_iter().for_each(|member| member.attendance.joins = None);
+    let last = tenures.iter().max_by_key(|tenure| tenure.2).and_then(|tenure| members[tenure.0].as_mut());
+    last.into_iter().for_each(|member| member.attendance.leaves = None);
+}

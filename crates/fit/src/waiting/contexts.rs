@@ -1,0 +1,118 @@
+//! Divides an activity's items by the situations that tell their waits apart: a regression tree, read
+//! out as a list in which the first context that holds applies.
+
+use std::collections::BTreeMap;
+
+use flowtwin_model::{Context, Expression};
+
+use super::situation::Situation;
+use crate::summary::{quantile, significant, variance};
+
+/// The F statistic that a split needs. It is high because the best of many is taken.
+const CONVINCING: f64 = 14.0;
+/// The share of the activity's variance that a split must explain.
+const WORTHWHILE: f64 = 0.003;
+const SMALLEST_GROUP: usize = 10;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Test {
+    /// The activity this many steps before the last one; `None` at the start of the case.
+    After(usize, Option<u32>),
+    Repeats(u32),
+    AgeHours(f32),
+}
+
+impl Test {
+    fn holds(self, situation: &Situation) -> bool {
+        match self {
+            Self::After(back, activity) => situation.after[back] == activity,
+            Self::Repeats(least) => situation.repeats >= least,
+            Self::AgeHours(least) => situation.age_hours >= least,
+        }
+    }
+}
+
+pub(super) struct Tree<'a> {
+    pub situations: &'a [Situation],
+    /// The waits, on a scale on which a few long ones do not decide everything.
+    pub values: Vec<f64>,
+    pub activity: &'a str,
+    pub activities: &'a [String],
+}
+
+impl Tree<'_> {
+    /// Each context with the positions of its items. The last one is empty, so it always holds.
+    pub fn groups(&self) -> Vec<(Context, Vec<usize>)> {
+        let least_gain = WORTHWHILE * variance(&self.values) * self.values.len() as f64;
+        let (mut groups, mut open) =
+            (Vec::new(), vec![(Vec::new(), (0..self.values.len()).collect::<Vec<_>>())]);
+        while let Some((tests, members)) = open.pop() {
+            match self.best_split(&tests, &members, least_gain) {
+                Some(test) => {
+                    let (inside, outside) =
+                        members.into_iter().partition(|&at| test.holds(&self.situations[at]));
+                    let narrower = tests.iter().copied().chain([test]).collect();
+                    open.extend([(tests, outside), (narrower, inside)]);
+                }
+                None => groups.push((self.context(&tests), members)),
+            }
+        }
+        groups
+    }
+
+    fn best_split(&self, tests: &[Test], members: &[usize], least_gain: f64) -> Option<Test> {
+        let values: Vec<f64> = members.iter().map(|&at| self.values[at]).collect();
+        let (n, total) = (values.len() as f64, values.iter().sum::<f64>());
+        let smallest = SMALLEST_GROUP.max(self.values.len() / 200) as f64;
+        let gain = |(count, sum): (f64, f64)| {
+            let balanced = count.min(n - count) >= smallest;
+            if balanced { (sum - count * total / n).powi(2) * n / (count * (n - count)) } else { 0.0 }
+        };
+        let situations = || members.iter().map(|&at| &self.situations[at]);
+        let mut candidates = Vec::new();
+
+        let back = tests.iter().filter(|test| matches!(test, Test::After(..))).count();
+        if back < 2 && !tests.contains(&Test::After(0, None)) {
+            let mut sums = BTreeMap::<Option<u32>, (f64, f64)>::new();
+            for (situation, value) in situations().zip(&values) {
+                let sum = sums.entry(situation.after[back]).or_default();
+                *sum = (sum.0 + 1.0, sum.1 + value);
+            }
+            let named = sums.into_iter().filter(|(activity, _)| back == 0 || activity.is_some());
+            candidates.extend(named.map(|(activity, sums)| (Test::After(back, activity), gain(sums))));
+        }
+        let ages: Vec<f32> =
+            situations().step_by(members.len() / 1000 + 1).map(|situation| situation.age_hours).collect();
+        let age = |share: f64| {
+            quantile(ages.clone(), share).map(|age| Test::AgeHours(significant(age.into(), 2) as f32))
+        };
+        let thresholds = [0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96].into_iter().filter_map(age);
+        for test in [1, 2, 3, 5, 8, 13].map(Test::Repeats).into_iter().chain(thresholds) {
+            let inside = situations().zip(&values).filter(|(situation, _)| test.holds(situation));
+            candidates
+                .push((test, gain(inside.fold((0.0, 0.0), |sum, (_, value)| (sum.0 + 1.0, sum.1 + value)))));
+        }
+        // Of equals the first wins, so that order in the process is preferred to age.
+        let (test, gain) = candidates.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let left = (variance(&values) * (n - 1.0) - gain) / (n - 2.0);
+        (gain > least_gain.max(CONVINCING * left).max(1e-9)).then_some(test)
+    }
+
+    fn context(&self, tests: &[Test]) -> Context {
+        let (mut after, mut parts) = (Vec::new(), [None, None, None]);
+        // A later threshold on the same thing is the higher one.
+        for test in tests {
+            match *test {
+                Test::After(_, Some(activity)) => after.insert(0, self.activities[activity as usize].clone()),
+                Test::After(_, None) => parts[0] = Some("done() == 0".to_owned()),
+                Test::Repeats(least) => {
+                    parts[1] = Some(format!("count({}) >= {least}", Expression::text(self.activity)))
+                }
+                Test::AgeHours(least) => parts[2] = Some(format!("age_hours() >= {least}")),
+            }
+        }
+        let parts: Vec<String> = parts.into_iter().flatten().collect();
+        let when = (!parts.is_empty()).then(|| Expression::new(parts.join(" and ")));
+        Context { after, when, ..Context::default() }
+    }
+}

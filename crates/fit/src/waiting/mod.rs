@@ -1,0 +1,222 @@
+//! The waiting that resources do not explain.
+//!
+//! While someone who could do an item is idle, the item cannot be ready. So its outside wait lasted at
+//! least until the last such moment and at most until its start. The rest of the wait is left to the
+//! engine's queues and calendars.
+
+mod contexts;
+pub(crate) mod situation;
+mod turnbull;
+
+use flowtwin_log::{HOUR, Micros, WorkItem};
+use flowtwin_model::{Level, Wait, WeeklyProfile};
+use rustc_hash::FxHashMap;
+
+use crate::drift::{Drift, Observation};
+use crate::duty::Duty;
+use crate::index::Index;
+use crate::local_time::{seconds, timestamp};
+use crate::pace::Pace;
+use crate::spans::Spans;
+use crate::staff::Staff;
+use crate::summary::{mean, quantile, share};
+use crate::week::OpenHours;
+use crate::{Cut, Ending, distribution};
+use situation::Situation;
+
+/// Unexplained waiting below this share of an activity's is put down to errors in the calendars.
+const NEGLIGIBLE: f64 = 0.02;
+/// An activity with fewer long waits follows the weekly pace of the whole process.
+const OWN_PACE: usize = 200;
+
+/// For each of an activity's items, the last moment at which it was known not to be ready.
+pub(crate) fn not_ready_until(
+    index: &Index,
+    staff: &Staff,
+    activity: usize,
+    own_queues: bool,
+) -> Vec<Micros> {
+    let anyone = staff.anyone_idle(activity);
+    let moment = |item: &WorkItem| {
+        let Some(own) = item.resource.filter(|_| !staff.performers[activity].is_empty()) else {
+            return item.start;
+        };
+        let last_idle = |idle: &Spans| idle.last_in(item.enabled, item.start);
+        let last =
+            last_idle(&staff.idle[own as usize]).max(if own_queues { None } else { last_idle(&anyone) });
+        last.filter(|&last| last == item.start || last - item.enabled > index.tolerance)
+            .unwrap_or(item.enabled)
+    };
+    index.items(&index.by_activity[activity]).map(moment).collect()
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct OutsideWaits {
+    pub waits: Vec<Wait>,
+    pub profile: WeeklyProfile,
+    pub levels: Vec<Level>,
+    /// The share of the activity's waiting that is outside.
+    pub share: f64,
+    /// The factor at which the items that have an outside wait would have no other.
+    pub greatest_factor: f64,
+}
+
+pub(crate) struct Fitter<'a> {
+    index: &'a Index<'a>,
+    duty: &'a Duty,
+    staff: &'a Staff,
+    cut: &'a Cut,
+    not_ready_until: &'a [Vec<Micros>],
+    situations: Vec<Situation>,
+    process_pace: Pace,
+}
+
+impl<'a> Fitter<'a> {
+    pub fn new(
+        index: &'a Index,
+        duty: &'a Duty,
+        staff: &'a Staff,
+        cut: &'a Cut,
+        not_ready_until: &'a [Vec<Micros>],
+    ) -> Self {
+        let long = (0..not_ready_until.len())
+            .flat_map(|activity| ends_of_long_waits(index, activity, not_ready_until));
+        let mut ends: Vec<Micros> = long.collect();
+        ends.sort_unstable();
+        let process_pace = Pace::fit(&ends, &OpenHours::ALWAYS, &index.local);
+        Self {
+            index,
+            duty,
+            staff,
+            cut,
+            not_ready_until,
+            situations: situation::of_items(index.log),
+            process_pace,
+        }
+    }
+
+    /// `future` is when the log's arrivals end.
+    pub fn fit(&self, activity: usize, future: Micros) -> OutsideWaits {
+        let index = self.index;
+        let observed = self.fully_observed(activity);
+        let waited = mean(
+            observed.iter().map(|&(item, _)| seconds(index.item(item).start - index.item(item).enabled)),
+        );
+        let unexplained =
+            mean(observed.iter().map(|&(item, until)| seconds(until - index.item(item).enabled)));
+        if unexplained <= NEGLIGIBLE * waited {
+            return OutsideWaits::default();
+        }
+
+        let pace = self.pace(activity);
+        let bounds = |&(item, until): &(u32, Micros)| {
+            let item = index.item(item);
+            let since_enabled =
+                |time: Micros| pace.between(index.local.local(item.enabled), index.local.local(time));
+            (since_enabled(until), since_enabled(item.start))
+        };
+        let bounds: Vec<(f64, f64)> = observed.iter().map(bounds).collect();
+        let situations: Vec<Situation> =
+            observed.iter().map(|&(item, _)| self.situations[item as usize]).collect();
+        let arrivals: Vec<Micros> =
+            observed.iter().map(|&(item, _)| index.arrivals[index.item(item).case as usize]).collect();
+        let drift = drift(&situations, &bounds, &arrivals);
+        let levels: Vec<f64> =
+            arrivals.iter().map(|&time| drift.as_ref().map_or(1.0, |drift| drift.at(time))).collect();
+
+        let values = bounds.iter().zip(&levels).map(|(bounds, level)| (bounds.0 / level).sqrt()).collect();
+        let activities = &index.log.activities;
+        let tree =
+            contexts::Tree { situations: &situations, values, activity: &activities[activity], activities };
+        let (mut waits, mut outside, mut at_most) = (Vec::new(), 0.0, 0.0);
+        for (context, members) in tree.groups() {
+            let steady: Vec<_> =
+                members.iter().map(|&at| (bounds[at].0 / levels[at], bounds[at].1 / levels[at])).collect();
+            let times = turnbull::impute(&steady);
+            for (&at, time) in members.iter().zip(&times).filter(|(_, time)| **time > 0.0) {
+                outside += time * levels[at];
+                at_most += bounds[at].1;
+            }
+            waits.push(Wait { context, time: distribution::fit(times) });
+        }
+        if outside <= 0.0 {
+            return OutsideWaits::default();
+        }
+        let share = outside / bounds.iter().map(|bounds| bounds.1).sum::<f64>();
+        let levels = drift.map(|drift| self.levels(&drift, future)).unwrap_or_default();
+        OutsideWaits { waits, profile: pace.profile(), levels, share, greatest_factor: at_most / outside }
+    }
+
+    /// Near the end of a log that breaks cases off, only the short waits have ended.
+    fn fully_observed(&self, activity: usize) -> Vec<(u32, Micros)> {
+        let items = &self.index.by_activity[activity];
+        let mut observed: Vec<(u32, Micros)> =
+            items.iter().copied().zip(self.not_ready_until[activity].iter().copied()).collect();
+        if self.cut.ending == Ending::BrokenOff {
+            let long =
+                quantile(self.index.items(items).map(|item| item.start - item.enabled).collect(), 0.99);
+            let half = quantile(self.index.items(items).map(|item| item.enabled).collect(), 0.5);
+            let latest = long.map(|long| self.cut.end - long).max(half);
+            observed.retain(|&(item, _)| Some(self.index.item(item).enabled) <= latest);
+        }
+        observed
+    }
+
+    /// Waits that run through the night pile up at opening time. If they do not, they end when people
+    /// act, and are counted at the pace of their ends.
+    fn pace(&self, activity: usize) -> Pace {
+        let index = self.index;
+        let on_duty = |&(resource, _): &(usize, usize)| self.duty.rosters[resource].present.iter();
+        let staffed: Spans = self.staff.performers[activity].iter().flat_map(on_duty).collect();
+        let closed_in = |from: Micros, until: Micros| until - from - staffed.length_in(from, until);
+        let items = || index.items(&index.by_activity[activity]).zip(&self.not_ready_until[activity]);
+        let overnight = items().filter(|(item, _)| closed_in(item.enabled, item.start) > 4 * HOUR);
+        let piled_up = share(overnight.map(|(item, &until)| closed_in(until, item.start) > 4 * HOUR));
+        let closed = closed_in(index.period.0, index.period.1) as f64
+            / (index.period.1 - index.period.0).max(1) as f64;
+        if (0.1..1.0).contains(&closed) && piled_up > 0.6 * closed {
+            return Pace::even(&OpenHours::ALWAYS);
+        }
+        let ends: Vec<Micros> = ends_of_long_waits(index, activity, self.not_ready_until).collect();
+        if ends.len() < OWN_PACE {
+            self.process_pace.clone()
+        } else {
+            Pace::fit(&ends, &OpenHours::ALWAYS, &index.local)
+        }
+    }
+
+    /// The last cases of a log may be there only because they were quick, so they do not set the future.
+    fn levels(&self, drift: &Drift, future: Micros) -> Vec<Level> {
+        let lasting = (future, drift.lasting(self.cut.settled.min(future)));
+        let all = drift.0.iter().copied().filter(|level| level.0 < future).chain([lasting]);
+        let first = self.index.local.midnight(self.index.local.day(self.index.period.0));
+        let level = |(position, (from, factor))| Level {
+            from: timestamp(if position == 0 { first } else { from }),
+            factor,
+        };
+        all.enumerate().map(level).collect()
+    }
+}
+
+fn ends_of_long_waits<'a>(
+    index: &'a Index,
+    activity: usize,
+    until: &'a [Vec<Micros>],
+) -> impl Iterator<Item = Micros> + 'a {
+    let items = index.items(&index.by_activity[activity]).zip(&until[activity]);
+    items.filter(|(item, until)| **until - item.enabled > HOUR).map(|(item, _)| item.start)
+}
+
+/// Compares each wait with the mean after the same activity, so that a change of routes is no drift.
+fn drift(situations: &[Situation], bounds: &[(f64, f64)], arrivals: &[Micros]) -> Option<Drift> {
+    let mut sums = FxHashMap::<Option<u32>, (f64, f64)>::default();
+    for (situation, bounds) in situations.iter().zip(bounds) {
+        let sum = sums.entry(situation.after[0]).or_default();
+        *sum = (sum.0 + bounds.0, sum.1 + 1.0);
+    }
+    let observation = |((situation, bounds), &time): ((&Situation, &(f64, f64)), &Micros)| {
+        let expected = sums.get(&situation.after[0]).map_or(0.0, |sum| sum.0 / sum.1);
+        Observation { time, observed: bounds.0, expected }
+    };
+    Drift::find(situations.iter().zip(bounds).zip(arrivals).map(observation).collect())
+}
