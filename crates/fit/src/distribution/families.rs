@@ -18,7 +18,10 @@ pub(super) fn candidates(sorted: &[f64]) -> Vec<(Family<Duration>, f64)> {
         families.push((Family::Normal { mean: duration(centre), sd: duration(sd) }, 2.0));
     }
     let reach = ((most - least) / 2.0 * (n + 1.0) / (n - 1.0)).min(centre);
-    families.push((Family::Uniform { min: duration(centre - reach), max: duration(centre + reach) }, 2.0));
+    // The extremes place a uniform more exactly than the mean does, if both agree.
+    let middle =
+        Some(least.midpoint(most)).filter(|middle| (middle / centre - 1.0).abs() < 0.01).unwrap_or(centre);
+    families.push((Family::Uniform { min: duration(middle - reach), max: duration(middle + reach) }, 2.0));
     families.extend(skewed(sorted, centre, sd));
     families.extend(triangular(least, most, centre, n).map(|family| (family, 3.0)));
 
