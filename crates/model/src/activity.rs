@@ -38,6 +38,9 @@ pub struct Activity {
     /// The cost of one item, besides the resource's time.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cost: f64,
+    /// Cases pass it at once and it leaves no trace in the log, but rules still count it as done.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub skipped: bool,
 }
 
 impl Activity {
@@ -54,6 +57,7 @@ impl Activity {
             discipline: None,
             batch: None,
             cost: 0.0,
+            skipped: false,
         }
     }
 }

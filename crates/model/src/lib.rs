@@ -5,15 +5,25 @@
 mod activity;
 mod arrivals;
 mod calendar;
+mod check;
 mod context;
 mod data;
 mod distribution;
 mod duration;
+mod error;
 mod expression;
+mod file;
+mod formula;
+mod lookup;
 mod model;
 mod net;
+mod parser;
+mod patterns;
 mod resource;
 mod sampler;
+mod scenario;
+mod suggest;
+mod text;
 pub mod units;
 
 pub use activity::{Activity, Allocation, Batch, BatchMode, Discipline, Performer, Wait};
@@ -23,11 +33,17 @@ pub use context::Context;
 pub use data::{Choice, Value, ValueSource};
 pub use distribution::{Distribution, Family, Quantity};
 pub use duration::Duration;
+pub use error::{Error, Problem};
 pub use expression::Expression;
+pub use formula::{Datum, Facts, Formula, Name};
 pub use model::{FORMAT_VERSION, Model};
 pub use net::{Condition, Flow, Join, Net, RoutingRule, Split, Task};
+pub use patterns::{Ends, Instances, More, Trigger};
 pub use resource::{Chunks, Curve, Period, Resource, ShiftEnd, Speed, WorkloadMeasure};
 pub use sampler::Sampler;
+pub use scenario::{Lever, Moment, Scenario};
+pub use suggest::{nearest, unknown};
+pub use text::{parse_text, read_text};
 
 /// Lets serde leave defaults out of the file, which keeps it short enough to read.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Activity, Arrivals, Calendar, Discipline, Net, Resource, ValueSource, is_default};
+use crate::{Activity, Arrivals, Calendar, Discipline, Duration, Net, Resource, ValueSource, is_default};
 
 pub const FORMAT_VERSION: u32 = 1;
 
@@ -31,6 +31,9 @@ pub struct Model {
     #[serde(default, skip_serializing_if = "is_default")]
     pub case_data: IndexMap<String, ValueSource>,
     pub net: Net,
+    /// Nets that tasks call by name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub subnets: IndexMap<String, Net>,
     pub activities: IndexMap<String, Activity>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub resources: IndexMap<String, Resource>,
@@ -39,6 +42,9 @@ pub struct Model {
     /// The order of every queue whose activity names none.
     #[serde(default, skip_serializing_if = "is_default")]
     pub discipline: Discipline,
+    /// The service level is the share of cases that take at most this long.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub deadline: Option<Duration>,
 }
 
 impl Model {
@@ -53,10 +59,12 @@ impl Model {
             arrivals,
             case_data: IndexMap::new(),
             net,
+            subnets: IndexMap::new(),
             activities: IndexMap::new(),
             resources: IndexMap::new(),
             calendars: IndexMap::new(),
             discipline: Discipline::default(),
+            deadline: None,
         }
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Context, Distribution, Duration, Expression, ValueSource, is_default};
+use crate::{Context, Distribution, Duration, Ends, Expression, Instances, Trigger, ValueSource, is_default};
 
 /// Tasks and conditions share one namespace. A node without `next` ends its thread, and a case is
 /// complete when all its threads have ended.
@@ -34,6 +34,29 @@ pub struct Task {
     /// A timer that runs once the task has joined, before its work is offered.
     #[serde(skip_serializing_if = "is_default")]
     pub delay: Option<Distribution<Duration>>,
+    /// A signal from outside that the task waits for once it has joined, before its `delay`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub trigger: Option<Trigger>,
+    /// Milestones: the task can start only while each of these holds a token or is under way.
+    #[serde(skip_serializing_if = "is_default")]
+    pub requires: Vec<String>,
+    /// The task runs this net of `subnets` in place of an activity, and completes when that has ended.
+    /// Each call has its own tokens and shares the case's data. A subnet may call itself.
+    #[serde(skip_serializing_if = "is_default")]
+    pub subnet: Option<String>,
+    /// The task runs its activity or subnet several times at once.
+    #[serde(skip_serializing_if = "is_default")]
+    pub instances: Option<Instances>,
+    /// On completion, empties these conditions and aborts these tasks of the same net, with the tokens
+    /// that wait at their joins. A task that names itself aborts its other executions.
+    #[serde(skip_serializing_if = "is_default")]
+    pub cancels: Vec<String>,
+    /// On completion, aborts what is left of these tasks, which then go on as if they had completed.
+    #[serde(skip_serializing_if = "is_default")]
+    pub completes: Vec<String>,
+    /// On completion, aborts all else in its net or in the whole case, which thereby ends.
+    #[serde(skip_serializing_if = "is_default")]
+    pub ends: Option<Ends>,
     /// Case data set when the task completes, before it splits.
     #[serde(skip_serializing_if = "is_default")]
     pub sets: IndexMap<String, ValueSource>,
@@ -46,14 +69,19 @@ pub struct Task {
 impl Task {
     /// The activity performed by this task, given its name in the net.
     pub fn activity<'a>(&'a self, name: &'a str) -> Option<&'a str> {
-        (!self.silent).then(|| self.activity.as_deref().unwrap_or(name))
+        (!self.silent && self.subnet.is_none()).then(|| self.activity.as_deref().unwrap_or(name))
     }
 }
 
-/// A place that holds tokens. Where several tasks follow, one is chosen as at an XOR split.
+/// A place that holds tokens. A token moves on as soon as a task that follows can take it; among
+/// several that can, one is chosen as at an XOR split.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Condition {
+    /// A race in place of a draw: every task that follows runs its timer and offers its work, and the
+    /// token stays until the first of them starts. The others are withdrawn without a trace.
+    #[serde(skip_serializing_if = "is_default")]
+    pub deferred: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub next: Vec<Flow>,
     #[serde(skip_serializing_if = "is_default")]
@@ -70,6 +98,10 @@ pub enum Join {
     And,
     /// Waits for every token that can still arrive.
     Or,
+    /// Fires when this many incoming flows have a token, and again only after all the others have had one.
+    First(u32),
+    /// Fires once for this many tokens, from whichever flows.
+    Every(u32),
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -80,10 +112,13 @@ pub enum Split {
     Xor,
     /// Takes every flow.
     And,
-    /// Takes each flow by its own guard and probability, and at least one.
+    /// Takes each flow by its own guard and probability (1 if it has none). If that gives no flow, one
+    /// is chosen as at an XOR split.
     Or,
 }
 
+/// A choice is drawn among the open flows, in proportion to their probabilities. So a flow with
+/// probability 0 is the default: it is taken only when no other is open.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Flow {
@@ -99,6 +134,14 @@ pub struct Flow {
 impl Flow {
     pub fn to(node: impl Into<String>) -> Self {
         Self { to: node.into(), ..Self::default() }
+    }
+
+    /// Each flow's probability, given or implied.
+    pub fn probabilities(flows: &[Self], split: Split) -> Vec<f64> {
+        let given: f64 = flows.iter().filter_map(|flow| flow.probability).sum();
+        let open = flows.iter().filter(|flow| flow.probability.is_none()).count().max(1);
+        let implied = if split == Split::Xor { (1.0 - given).max(0.0) / open as f64 } else { 1.0 };
+        flows.iter().map(|flow| flow.probability.unwrap_or(implied)).collect()
     }
 }
 

@@ -43,7 +43,9 @@ impl ArrivalPeriod {
             let after = levels.partition_point(|level| level.from <= edge);
             match levels[..after].last().copied() {
                 Some(level) if level.from == edge => {}
-                before => levels.insert(after, Level { from: edge, factor: before.map_or(1.0, |l| l.factor) }),
+                before => {
+                    levels.insert(after, Level { from: edge, factor: before.map_or(1.0, |l| l.factor) })
+                }
             }
         }
         for level in levels {

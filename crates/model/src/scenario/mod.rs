@@ -7,6 +7,8 @@ mod routing;
 mod sensitivity;
 mod staff;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod work;
 
 use std::path::{Path, PathBuf};
@@ -77,7 +79,9 @@ impl Scenario {
         let table = parameter::as_scenario(parameter, value);
         // The line would be one of a text that the user never saw.
         toml::to_string(&table).map_err(|error| Error::new(parameter, error.to_string()))?.parse().map_err(
-            |error: Error| Error::new(parameter, error.problems.into_iter().map(|p| p.cause).collect::<String>()),
+            |error: Error| {
+                Error::new(parameter, error.problems.into_iter().map(|p| p.cause).collect::<String>())
+            },
         )
     }
 
@@ -184,9 +188,10 @@ impl Scenario {
     }
 
     fn change_routing(&self, model: &mut Model) -> Result<(), Error> {
-        for (key, choices, meaning) in
-            [("routing", &self.routing, Meaning::Probability), ("routing_factor", &self.routing_factor, Meaning::Factor)]
-        {
+        for (key, choices, meaning) in [
+            ("routing", &self.routing, Meaning::Probability),
+            ("routing_factor", &self.routing_factor, Meaning::Factor),
+        ] {
             for (node, numbers) in choices {
                 let subnet = model.subnets.values_mut().find(|net| routing::has_node(net, node));
                 let net = subnet.filter(|_| !routing::has_node(&model.net, node)).unwrap_or(&mut model.net);
@@ -207,12 +212,17 @@ impl FromStr for Scenario {
 
 /// A new calendar that nobody follows is most likely a misspelt old one.
 fn ensure_used(model: &Model, calendar: &str, known: &[String]) -> Result<(), String> {
-    let mut followed = model.resources.values().map(|resource| &resource.calendar).chain([&model.arrivals.calendar]);
+    let mut followed =
+        model.resources.values().map(|resource| &resource.calendar).chain([&model.arrivals.calendar]);
     let extended = format!("{calendar}, extended for ");
-    if followed.any(|name| name.as_ref().is_some_and(|name| name == calendar || name.starts_with(&extended))) {
+    if followed.any(|name| name.as_ref().is_some_and(|name| name == calendar || name.starts_with(&extended)))
+    {
         return Ok(());
     }
-    Err(format!("nobody follows this new calendar, and it replaces none: {}", unknown("calendar", calendar, known)))
+    Err(format!(
+        "nobody follows this new calendar, and it replaces none: {}",
+        unknown("calendar", calendar, known)
+    ))
 }
 
 fn at(place: impl Into<String>) -> impl FnOnce(String) -> Error {
@@ -226,5 +236,7 @@ fn named<'a, T>(entries: &'a mut IndexMap<String, T>, kind: &str, name: &str) ->
 
 fn factor(value: f64) -> Result<f64, String> {
     let valid = value >= 0.0 && value.is_finite();
-    valid.then_some(value).ok_or_else(|| format!("{value} is no factor; write a number from 0, such as 0.8 or 1.25"))
+    valid
+        .then_some(value)
+        .ok_or_else(|| format!("{value} is no factor; write a number from 0, such as 0.8 or 1.25"))
 }

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
+use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
-use jiff::Timestamp;
 use serde::Deserialize;
 
 /// `2024-03-01T08:00:00+01:00`, or `2024-03-01 08:00` or `2024-03-01` in the model's time zone.
@@ -30,7 +30,9 @@ impl FromStr for Moment {
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
         text.parse().map(Self::Exact).or_else(|_| text.parse().map(Self::Local)).map_err(|_| {
-            format!("\"{text}\" is not a time; write 2024-03-01, 2024-03-01T08:00 or 2024-03-01T08:00:00+01:00")
+            format!(
+                "\"{text}\" is not a time; write 2024-03-01, 2024-03-01T08:00 or 2024-03-01T08:00:00+01:00"
+            )
         })
     }
 }

@@ -5,14 +5,24 @@ use serde_json::{Map, Value};
 use crate::{Error, Model, parse_text, unknown};
 
 /// Tables whose keys are names. A misspelt name there must not quietly add an entry.
-const NAMED: [&str; 9] =
-    ["activities", "resources", "calendars", "tasks", "conditions", "subnets", "case_data", "sets", "probabilities"];
+const NAMED: [&str; 9] = [
+    "activities",
+    "resources",
+    "calendars",
+    "tasks",
+    "conditions",
+    "subnets",
+    "case_data",
+    "sets",
+    "probabilities",
+];
 
 /// In a path, `*` stands for every entry of a table or list, and lists count from 0.
 pub(super) fn set_all(model: &Model, values: &toml::Table) -> Result<Model, Error> {
     let mut tree = serde_json::to_value(model).map_err(|error| Error::new("set", error.to_string()))?;
     for (path, value) in values {
-        descend(&mut tree, "", path, &to_json(value)).map_err(|cause| Error::new(format!("set, {path}"), cause))?;
+        descend(&mut tree, "", path, &to_json(value))
+            .map_err(|cause| Error::new(format!("set, {path}"), cause))?;
     }
     parse_text(&tree.to_string()).map_err(|mut error| {
         for problem in &mut error.problems {
@@ -66,7 +76,8 @@ fn descend(parent: &mut Value, parent_key: &str, path: &str, value: &Value) -> R
         Value::Array(list) => {
             let last = list.len().saturating_sub(1);
             let entry = first.parse::<usize>().ok().and_then(|number| list.get_mut(number));
-            let refusal = || format!("\"{first}\" is no entry of {parent_key}, which has entries 0 to {last}");
+            let refusal =
+                || format!("\"{first}\" is no entry of {parent_key}, which has entries 0 to {last}");
             finish(entry.ok_or_else(refusal)?, "", tail, value)
         }
         Value::Object(table) => {

@@ -33,7 +33,7 @@ pub(super) fn reroute(
     if flows.iter().any(|flow| flow.when.is_some()) {
         return Err(format!("case data steers the choice at \"{node}\"; change its guards under [set]"));
     }
-    let usual = probabilities(flows, independent);
+    let usual = Flow::probabilities(flows, if independent { Split::Or } else { Split::Xor });
     let change = |before: &[f64]| {
         let total = if independent { 1.0 } else { before.iter().sum::<f64>().max(f64::MIN_POSITIVE) };
         let mut after = before.to_vec();
@@ -66,7 +66,8 @@ fn share_rest(
     usual: &[f64],
     meaning: Meaning,
 ) -> Result<(), String> {
-    let (named, others): (Vec<usize>, Vec<usize>) = (0..probabilities.len()).partition(|&flow| is_named(flow));
+    let (named, others): (Vec<usize>, Vec<usize>) =
+        (0..probabilities.len()).partition(|&flow| is_named(flow));
     let taken: f64 = named.iter().map(|&flow| probabilities[flow]).sum();
     if taken > 1.0 || others.is_empty() {
         if taken == 0.0 || (meaning == Meaning::Probability && (taken - 1.0).abs() > 1e-6) {
@@ -82,13 +83,6 @@ fn share_rest(
         }
     }
     Ok(())
-}
-
-fn probabilities(flows: &[Flow], independent: bool) -> Vec<f64> {
-    let given: f64 = flows.iter().filter_map(|flow| flow.probability).sum();
-    let open = flows.iter().filter(|flow| flow.probability.is_none()).count().max(1);
-    let default = if independent { 1.0 } else { (1.0 - given).max(0.0) / open as f64 };
-    flows.iter().map(|flow| flow.probability.unwrap_or(default)).collect()
 }
 
 pub(super) fn has_node(net: &Net, node: &str) -> bool {
@@ -171,7 +165,8 @@ pub(super) fn rarest_branches(net: &Net) -> Vec<(&str, &str)> {
     let nodes = net.tasks.keys().chain(net.conditions.keys()).filter(|node| draws(net, node));
     let rarest = |node: &'_ str| {
         let flows = exits(net, node).filter(|flows| flows.iter().all(|flow| flow.when.is_none()))?;
-        let chances = flows.iter().zip(probabilities(flows, false)).filter(|&(_, p)| p > 0.0 && p < 1.0);
+        let chances =
+            flows.iter().zip(Flow::probabilities(flows, Split::Xor)).filter(|&(_, p)| p > 0.0 && p < 1.0);
         let (flow, _) = chances.min_by(|a, b| a.1.total_cmp(&b.1))?;
         let next = surely_next(net, &flow.to).first().copied();
         Some(next.filter(|activity| find_flow(net, node, activity).is_ok()).unwrap_or(&flow.to))

@@ -14,7 +14,10 @@ pub enum Lever {
     OutsideWait(String),
     /// Of those with this role who work in chunks, or of one resource that has no role.
     Availability(String),
-    Branch { node: String, to: String },
+    Branch {
+        node: String,
+        to: String,
+    },
 }
 
 impl Lever {

@@ -60,7 +60,8 @@ impl ResourceChange {
             resource.speed.clone_from(speed);
         }
         if let Some(by) = self.service_time_factor.map(factor).transpose()? {
-            for activity in model.activities.values_mut().filter(|activity| can_do(activity, name, resource)) {
+            for activity in model.activities.values_mut().filter(|activity| can_do(activity, name, resource))
+            {
                 activity.resources.entry(name.to_owned()).or_default().service_factor *= by;
             }
         }
@@ -116,7 +117,8 @@ impl ResourceChange {
         }
         if !self.add_shifts.is_empty() {
             let shared = resource.calendar.as_ref();
-            let shared = shared.ok_or_else(|| format!("\"{name}\" is always on duty, so no shift can be added"))?;
+            let shared =
+                shared.ok_or_else(|| format!("\"{name}\" is always on duty, so no shift can be added"))?;
             let mut own = named(&mut model.calendars, "calendar", shared)?.clone();
             own.shifts.extend(self.add_shifts.iter().cloned());
             let title = format!("{shared}, extended for {name}");
@@ -129,7 +131,9 @@ impl ResourceChange {
     fn change_chunks(&self, resource: &mut Resource, name: &str) -> Result<(), String> {
         resource.chunks = match (resource.chunks, self.availability, self.chunk, self.horizon) {
             (chunks, None, None, None) | (chunks @ None, Some(1.0), None, None) => chunks,
-            (_, Some(availability), Some(chunk), Some(horizon)) => Some(Chunks { availability, chunk, horizon }),
+            (_, Some(availability), Some(chunk), Some(horizon)) => {
+                Some(Chunks { availability, chunk, horizon })
+            }
             (None, ..) => {
                 return Err(format!(
                     "\"{name}\" gives the process all time on duty; to change that, give availability, chunk and horizon together"
@@ -142,7 +146,11 @@ impl ResourceChange {
                 let chunks = (availability * before.horizon.seconds() / chunk.seconds()).round().max(1.0);
                 let nearest = Duration::from_seconds(chunks * chunk.seconds() / availability);
                 let fits = availability > 0.0 && nearest.seconds().is_finite();
-                Some(Chunks { availability, chunk, horizon: horizon.unwrap_or(if fits { nearest } else { before.horizon }) })
+                Some(Chunks {
+                    availability,
+                    chunk,
+                    horizon: horizon.unwrap_or(if fits { nearest } else { before.horizon }),
+                })
             }
         };
         Ok(())

@@ -75,11 +75,17 @@ fn hand_over(model: &mut Model, name: &str, roles: &[String]) -> Result<(), Stri
 }
 
 impl Factors {
-    fn apply(&self, model: &mut Model, change: fn(&mut Activity, f64) -> bool, what: &str) -> Result<(), String> {
+    fn apply(
+        &self,
+        model: &mut Model,
+        change: fn(&mut Activity, f64) -> bool,
+        what: &str,
+    ) -> Result<(), String> {
         match self {
             Self::All(by) => {
                 let by = factor(*by)?;
-                let changed = model.activities.values_mut().fold(false, |any, activity| change(activity, by) | any);
+                let changed =
+                    model.activities.values_mut().fold(false, |any, activity| change(activity, by) | any);
                 changed.then_some(()).ok_or_else(|| format!("no activity has {what}"))
             }
             Self::Each(factors) => factors.iter().try_for_each(|(name, by)| {
@@ -113,7 +119,7 @@ impl Factors {
 
 /// The task stays in the net, because routing rules may ask whether the case has passed it.
 pub(super) fn skip(model: &mut Model, name: &str) -> Result<(), String> {
-    *named(&mut model.activities, "activity", name)? = instant();
+    *named(&mut model.activities, "activity", name)? = Activity { skipped: true, ..instant() };
     Ok(())
 }
 

@@ -1,0 +1,50 @@
+//! What the names in a model stand for.
+
+use indexmap::IndexSet;
+use jiff::tz::TimeZone;
+
+use crate::{Activity, Model, Net, Performer, Resource};
+
+impl Model {
+    /// The main net, which has no name, and then the subnets.
+    pub fn nets(&self) -> impl Iterator<Item = (Option<&str>, &Net)> {
+        let subnets = self.subnets.iter().map(|(name, net)| (Some(name.as_str()), net));
+        std::iter::once((None, &self.net)).chain(subnets)
+    }
+
+    /// The attributes that cases get on arrival or from tasks.
+    pub fn attributes(&self) -> IndexSet<&str> {
+        let tasks = self.nets().flat_map(|(_, net)| net.tasks.values());
+        self.case_data.keys().chain(tasks.flat_map(|task| task.sets.keys())).map(String::as_str).collect()
+    }
+
+    /// The resources that can do an activity, by their position in `resources`, with how each differs.
+    pub fn performers<'a>(
+        &'a self,
+        activity: &'a Activity,
+    ) -> impl Iterator<Item = (usize, Option<&'a Performer>)> {
+        self.resources.iter().enumerate().filter_map(|(position, (name, resource))| {
+            let performer = activity.resources.get(name);
+            let has_role = || resource.roles.iter().any(|role| activity.roles.contains(role));
+            (performer.is_some() || has_role()).then_some((position, performer))
+        })
+    }
+
+    pub fn time_zone(&self) -> Result<TimeZone, String> {
+        let Some(name) = &self.timezone else { return Ok(TimeZone::UTC) };
+        jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name.trim()).map_err(|_| {
+            match crate::nearest(name, jiff::tz::db().available().map(|zone| zone.to_string())) {
+                Some(near) => format!("unknown time zone \"{name}\"; did you mean \"{near}\"?"),
+                None => format!("unknown time zone \"{name}\"; write one like Europe/Berlin or +02:00"),
+            }
+        })
+    }
+}
+
+impl Resource {
+    /// The names in the log of the `count` resources that this entry stands for.
+    pub fn member_names<'a>(&self, name: &'a str) -> impl Iterator<Item = String> + use<'a> {
+        let count = self.count;
+        (1..=count).map(move |number| if count == 1 { name.to_owned() } else { format!("{name} {number}") })
+    }
+}
