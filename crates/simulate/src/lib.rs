@@ -1,3 +1,30 @@
 //! The discrete-event engine, replications and their statistics.
 //!
 //! Internal to flowtwin: this interface may change in any release.
+
+mod compiled;
+mod engine;
+mod error;
+mod estimate;
+mod kpis;
+mod marking;
+mod random;
+mod run;
+mod simulator;
+mod sink;
+mod soundness;
+mod state;
+pub mod study;
+mod time;
+
+pub use error::Error;
+pub use estimate::Estimate;
+pub use kpis::{ActivityKpis, Kpis, ResourceKpis};
+pub use run::{DEFAULT_SEED, Inflow, Limits, Run};
+pub use simulator::Simulator;
+pub use sink::{CaseEnd, Item, Outcome, Sink, Waits};
+pub use soundness::Soundness;
+pub use state::{Completed, OpenCase, OpenItem, Position, Progress, QueueWaits, State, Token};
+
+/// A moment, in microseconds since 1970-01-01 UTC, or a length of time in microseconds.
+pub type Micros = i64;

@@ -129,7 +129,11 @@ impl Findings {
         sensitivity.sort_by(|a, b| b.swing.estimate.mean.abs().total_cmp(&a.swing.estimate.mean.abs()));
         let mut findings = Self {
             settings,
-            scenarios: [0].iter().chain(&layout.scenarios).map(|&variant| evidence.alternative(variant)).collect(),
+            scenarios: [0]
+                .iter()
+                .chain(&layout.scenarios)
+                .map(|&variant| evidence.alternative(variant))
+                .collect(),
             sweeps: layout.sweeps.iter().map(|sweep| evidence.sweep(sweep)).collect(),
             sensitivity,
             staffing: None,
@@ -163,19 +167,28 @@ impl Evidence<'_> {
     fn figure(&self, variant: usize, values: impl Fn(&[Observation]) -> Vec<f64>) -> Option<Figure> {
         let own = values(self.of(variant));
         let estimate = Estimate::of(&own, self.confidence);
-        let difference = (variant > 0).then(|| Difference::between(&values(self.of(0)), &own, self.confidence));
+        let difference =
+            (variant > 0).then(|| Difference::between(&values(self.of(0)), &own, self.confidence));
         let difference = difference.filter(|difference| difference.estimate.mean.is_finite());
         estimate.mean.is_finite().then_some(Figure { estimate, difference })
     }
 
     fn kpis(&self, variant: usize) -> impl Iterator<Item = (Kpi, Figure)> {
-        Kpi::ALL.into_iter().filter_map(move |kpi| Some((kpi, self.figure(variant, |runs| values(runs, kpi))?)))
+        Kpi::ALL
+            .into_iter()
+            .filter_map(move |kpi| Some((kpi, self.figure(variant, |runs| values(runs, kpi))?)))
     }
 
-    fn by_name(&self, variant: usize, part: fn(&Observation) -> &IndexMap<String, f64>) -> IndexMap<String, Figure> {
+    fn by_name(
+        &self,
+        variant: usize,
+        part: fn(&Observation) -> &IndexMap<String, f64>,
+    ) -> IndexMap<String, Figure> {
         let names: indexmap::IndexSet<_> = self.of(variant).iter().flat_map(|run| part(run).keys()).collect();
         let figure = |name: &String| {
-            self.figure(variant, |runs| runs.iter().map(|run| *part(run).get(name).unwrap_or(&f64::NAN)).collect())
+            self.figure(variant, |runs| {
+                runs.iter().map(|run| *part(run).get(name).unwrap_or(&f64::NAN)).collect()
+            })
         };
         names.into_iter().filter_map(|name| Some((name.clone(), figure(name)?))).collect()
     }
@@ -218,7 +231,8 @@ impl Evidence<'_> {
     }
 
     fn influence(&self, lever: &LeverLayout) -> Influence {
-        let [as_is, lower, higher] = [0, lever.lower, lever.higher].map(|v| values(self.of(v), Kpi::FlowTime));
+        let [as_is, lower, higher] =
+            [0, lever.lower, lever.higher].map(|v| values(self.of(v), Kpi::FlowTime));
         Influence {
             parameter: lever.name.clone(),
             lower: Difference::between(&as_is, &lower, self.confidence),

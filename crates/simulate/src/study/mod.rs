@@ -13,6 +13,8 @@ mod plan;
 mod search;
 mod shard;
 mod staffing;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod variants;
 mod warnings;

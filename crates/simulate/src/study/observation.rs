@@ -94,8 +94,10 @@ pub(super) fn values(runs: &[Observation], kpi: Kpi) -> Vec<f64> {
 /// left aside, since it may still hold some of the start-up.
 pub(super) fn keeps_growing<'a>(quarters: impl Iterator<Item = &'a [f64]>) -> bool {
     let runs: Vec<_> = quarters.filter_map(|quarters| <[f64; 4]>::try_from(quarters).ok()).collect();
-    let over_runs = |figure: fn(&[f64; 4]) -> f64| Estimate::of(&runs.iter().map(figure).collect::<Vec<_>>(), 0.98);
-    let [second, third, fourth] = [over_runs(|q| q[1]), over_runs(|q| q[2]), over_runs(|q| q[3])].map(|e| e.mean);
+    let over_runs =
+        |figure: fn(&[f64; 4]) -> f64| Estimate::of(&runs.iter().map(figure).collect::<Vec<_>>(), 0.98);
+    let [second, third, fourth] =
+        [over_runs(|q| q[1]), over_runs(|q| q[2]), over_runs(|q| q[3])].map(|e| e.mean);
     let growth = over_runs(|q| q[3] - q[1]);
     let rising = second < third && third < fourth && growth.mean > 1.0;
     let unmistakable = fourth > 1.6 * second && growth.mean > 20.0;

@@ -100,15 +100,22 @@ impl Options {
             Method::Replications(count) => {
                 (1, (2..=MOST_REPLICATIONS).contains(&count), "an interval needs 2 to 1,000,000 replications")
             }
-            Method::Batches(count) => (count, (2..=200).contains(&count), "batch means need 2 to 200 batches"),
+            Method::Batches(count) => {
+                (count, (2..=200).contains(&count), "batch means need 2 to 200 batches")
+            }
         };
         require(valid_method, rule)?;
         match self.length {
-            Some(Length::Cases(cases)) => require(cases >= least_cases, "each run and batch needs at least 1 case"),
+            Some(Length::Cases(cases)) => {
+                require(cases >= least_cases, "each run and batch needs at least 1 case")
+            }
             Some(Length::Seconds(seconds)) => require(seconds > 0.0, "the duration must be above 0"),
             None => Ok(()),
         }?;
-        require(self.confidence >= 0.5 && self.confidence < 1.0, "the confidence must be from 50% to below 100%")?;
+        require(
+            self.confidence >= 0.5 && self.confidence < 1.0,
+            "the confidence must be from 50% to below 100%",
+        )?;
         let precision = self.precision.is_none_or(|precision| precision > 0.0 && precision < 1.0);
         require(precision, "the precision must be between 0% and 100%")
     }
@@ -195,7 +202,8 @@ impl Study {
         if options.length.is_none() {
             // Twenty times the cases in progress arrive in about twenty flow times, so the ends weigh little.
             let in_progress = self.pilot(0, &as_is, &settings)?.work_in_progress;
-            cases = ((in_progress * 20.0) as u64).clamp(USUAL_CASES, MOST_CHOSEN_CASES).next_multiple_of(1000);
+            cases =
+                ((in_progress * 20.0) as u64).clamp(USUAL_CASES, MOST_CHOSEN_CASES).next_multiple_of(1000);
             settings.length = Length::Cases(cases);
         }
         let dates = self.dates().filter(|_| options.start.is_none());
@@ -248,7 +256,8 @@ impl Study {
         }
         let transient = transient_length(&curve) as f64 / f64::from(PILOT_SLICES) * until;
         let slow_case = runs.iter().map(|(_, p90)| p90).sum::<f64>() / PILOTS as f64;
-        let quarters: Vec<_> = runs.iter().map(|(timeline, _)| timeline.work_in_progress(0.0, until, 4)).collect();
+        let quarters: Vec<_> =
+            runs.iter().map(|(timeline, _)| timeline.work_in_progress(0.0, until, 4)).collect();
         // A process that has not yet filled also grows, but then its cases outlast a good part of the pilot.
         let filling = variant == 0 && slow_case > until / 2.0;
         Ok(Pilot {
@@ -261,6 +270,8 @@ impl Study {
 }
 
 /// Collects results so that the error returned is the first in order, whichever thread met one first.
-pub(super) fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
+pub(super) fn in_order<T: Send>(
+    results: impl ParallelIterator<Item = Result<T, Error>>,
+) -> Result<Vec<T>, Error> {
     results.collect::<Vec<_>>().into_iter().collect()
 }

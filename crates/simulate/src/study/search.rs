@@ -43,7 +43,8 @@ impl<'a, F: FnMut(&[u32]) -> Result<Trial, Error>> Search<'a, F> {
         } else if !self.trial(&all)?.met {
             (all, false)
         } else {
-            let least = (0..all.len()).map(|kind| self.least_of(kind, &all)).collect::<Result<Vec<_>, _>>()?;
+            let least =
+                (0..all.len()).map(|kind| self.least_of(kind, &all)).collect::<Result<Vec<_>, _>>()?;
             let passing = self.climb(least.clone())?;
             self.undercut(&least, passing)?
         };
@@ -128,8 +129,9 @@ impl<'a, F: FnMut(&[u32]) -> Result<Trial, Error>> Search<'a, F> {
         for _ in 0..MOST_CHOICES_LISTED {
             let Some((counts, first_kind)) = open.pop() else { return Some(fullest) };
             let left = budget - self.cost(&counts);
-            let affordable: Vec<_> =
-                (0..counts.len()).filter(|&kind| self.costs[kind] <= left && counts[kind] < self.plenty).collect();
+            let affordable: Vec<_> = (0..counts.len())
+                .filter(|&kind| self.costs[kind] <= left && counts[kind] < self.plenty)
+                .collect();
             for &kind in affordable.iter().filter(|&&kind| kind >= first_kind) {
                 let mut more = counts.clone();
                 more[kind] += 1;
@@ -150,16 +152,23 @@ mod tests {
     #[test]
     fn the_search_finds_what_trying_everything_finds() {
         let costs = [3.0, 5.0, 11.0];
-        let score = |c: &[u32]| f64::from(c[0]).sqrt() * 2.0 + f64::from(c[1]) * 1.5 + f64::from(c[2].min(1)) * 4.0;
+        let score =
+            |c: &[u32]| f64::from(c[0]).sqrt() * 2.0 + f64::from(c[1]) * 1.5 + f64::from(c[2].min(1)) * 4.0;
         for goal in 1..14 {
             let passes = |counts: &[u32]| score(counts) >= f64::from(goal);
             let evaluate = |counts: &[u32]| {
                 let figure = |mean| Estimate { mean, half_width: None };
-                Ok(Trial { met: passes(counts), service_level: figure(score(counts)), flow_time: figure(1.0) })
+                Ok(Trial {
+                    met: passes(counts),
+                    service_level: figure(score(counts)),
+                    flow_time: figure(1.0),
+                })
             };
-            let cost = |counts: &[u32]| counts.iter().zip(costs).map(|(&n, cost)| f64::from(n) * cost).sum::<f64>();
+            let cost =
+                |counts: &[u32]| counts.iter().zip(costs).map(|(&n, cost)| f64::from(n) * cost).sum::<f64>();
             let all = (0..1000).map(|code| [code % 10, code / 10 % 10, code / 100]);
-            let least = all.filter(|counts| passes(counts)).map(|counts| cost(&counts)).fold(f64::MAX, f64::min);
+            let least =
+                all.filter(|counts| passes(counts)).map(|counts| cost(&counts)).fold(f64::MAX, f64::min);
             let outcome = Search::new(&costs, 9, evaluate).run().unwrap();
             assert!(outcome.cheapest && outcome.trial.met);
             assert_eq!(cost(&outcome.counts), least, "goal {goal}");

@@ -58,8 +58,14 @@ pub struct Shard {
 
 impl Study {
     pub fn run_shard(&self, options: &Options, part: Part, watcher: &dyn Watcher) -> Result<Shard, Error> {
-        require(options.precision.is_none(), "a shard cannot tell when a precision is reached; give replications")?;
-        require(self.staffing.is_none(), "each step of a staffing search depends on the last, so it has no shards")?;
+        require(
+            options.precision.is_none(),
+            "a shard cannot tell when a precision is reached; give replications",
+        )?;
+        require(
+            self.staffing.is_none(),
+            "each step of a staffing search depends on the last, so it has no shards",
+        )?;
         self.check(options)?;
         let settings = self.settle(options, watcher)?;
         let each = settings.runs();
@@ -94,7 +100,9 @@ impl Shard {
     pub fn merge(mut shards: Vec<(String, Self)>) -> Result<Findings, Error> {
         shards.sort_by_key(|(_, shard)| shard.part.number);
         check_set(&shards).map_err(Error::Shards)?;
-        let Some((_, first)) = shards.first() else { return Err(Error::Shards("no shards were given".to_owned())) };
+        let Some((_, first)) = shards.first() else {
+            return Err(Error::Shards("no shards were given".to_owned()));
+        };
         let (layout, settings, dates) = (first.layout.clone(), first.settings, first.dates);
         let total = settings.runs().saturating_mul(layout.variants.len() as u64);
         let mut piles = Vec::new();
@@ -102,7 +110,9 @@ impl Shard {
             let expected = total.saturating_sub(shard.part.number - 1).div_ceil(shard.part.of);
             if shard.runs.len() as u64 != expected || total == 0 {
                 let held = shard.runs.len();
-                return Err(Error::Shards(format!("{name} is damaged: it holds {held} runs in place of {expected}")));
+                return Err(Error::Shards(format!(
+                    "{name} is damaged: it holds {held} runs in place of {expected}"
+                )));
             }
             piles.push(shard.runs.into_iter());
         }
@@ -116,7 +126,10 @@ impl Shard {
         [
             (self.flowtwin != other.flowtwin, "another version of flowtwin"),
             (self.part.of != other.part.of, "another number of shards"),
-            (self.fingerprint != other.fingerprint || self.layout != other.layout, "another model or other scenarios"),
+            (
+                self.fingerprint != other.fingerprint || self.layout != other.layout,
+                "another model or other scenarios",
+            ),
             (self.settings.seed != other.settings.seed, "another seed"),
             (self.settings != other.settings, "other run settings"),
         ]
@@ -137,11 +150,13 @@ fn check_set(shards: &[(String, Shard)]) -> Result<(), String> {
             return Err(format!("{name} is damaged: there is no shard {} of {of}", shard.part.number));
         }
     }
-    if let Some([(one, shard), (other, _)]) = shards.windows(2).find(|pair| pair[0].1.part == pair[1].1.part) {
+    if let Some([(one, shard), (other, _)]) = shards.windows(2).find(|pair| pair[0].1.part == pair[1].1.part)
+    {
         return Err(format!("{one} and {other} are both shard {} of {of}", shard.part.number));
     }
     let is_given = |number: &u64| shards.binary_search_by_key(number, |(_, shard)| shard.part.number).is_ok();
-    let missing: Vec<_> = (1..=of).filter(|number| !is_given(number)).take(20).map(|n| n.to_string()).collect();
+    let missing: Vec<_> =
+        (1..=of).filter(|number| !is_given(number)).take(20).map(|n| n.to_string()).collect();
     match of - shards.len() as u64 {
         0 => Ok(()),
         1 => Err(format!("shard {} of {of} is missing", missing.concat())),

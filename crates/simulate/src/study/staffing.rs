@@ -45,20 +45,29 @@ pub struct Addition {
 
 impl StaffingGoal {
     pub(super) fn check(&self, model: &Model) -> Result<(), Error> {
-        require(self.service_level > 0.0 && self.service_level <= 1.0, "the service level must be from 0% to 100%")?;
+        require(
+            self.service_level > 0.0 && self.service_level <= 1.0,
+            "the service level must be from 0% to 100%",
+        )?;
         require(!model.resources.is_empty(), "the model has no resources, so staffing changes nothing")?;
         Scenario::adding(self.candidates.iter().map(|name| (name.as_str(), 1))).apply(model)?;
         Ok(())
     }
 
-    pub(super) fn search(&self, study: &Study, settings: &Settings, watcher: &dyn Watcher) -> Result<Staffing, Error> {
+    pub(super) fn search(
+        &self,
+        study: &Study,
+        settings: &Settings,
+        watcher: &dyn Watcher,
+    ) -> Result<Staffing, Error> {
         let model = study.model();
         let candidates = match self.candidates.as_slice() {
             [] => busiest_of_each_role(model, &one_run(study, 0, settings)?),
             named => named.to_vec(),
         };
         let with = |counts: &[u32]| {
-            let mut scenario = Scenario::adding(candidates.iter().map(String::as_str).zip(counts.iter().copied()));
+            let mut scenario =
+                Scenario::adding(candidates.iter().map(String::as_str).zip(counts.iter().copied()));
             scenario.name = "more staff".to_owned();
             let mut trial = Study::new(model.clone());
             trial.add_scenario(scenario).map(|()| trial)
@@ -70,12 +79,13 @@ impl StaffingGoal {
         let evaluate = |counts: &[u32]| {
             watcher.begin(&format!("Trying {} more staff", counts.iter().sum::<u32>()), settings.runs());
             let runs = with(counts)?.observe(1, settings, &replications, watcher)?;
-            let [service_level, flow_time] =
-                [Kpi::ServiceLevel, Kpi::FlowTime].map(|kpi| Estimate::of(&values(&runs, kpi), settings.confidence));
+            let [service_level, flow_time] = [Kpi::ServiceLevel, Kpi::FlowTime]
+                .map(|kpi| Estimate::of(&values(&runs, kpi), settings.confidence));
             let met = service_level.mean - service_level.half_width.unwrap_or(0.0) >= self.service_level;
             Ok(Trial { met, service_level, flow_time })
         };
-        let staff = model.resources.values().fold(0u32, |staff, resource| staff.saturating_add(resource.count));
+        let staff =
+            model.resources.values().fold(0u32, |staff, resource| staff.saturating_add(resource.count));
         let plenty = staff.saturating_mul(4).clamp(32, 1024);
         let Outcome { counts, trial, cheapest, tried } = Search::new(&costs, plenty, evaluate).run()?;
         let counts = if trial.met { counts } else { Vec::new() };
@@ -83,7 +93,10 @@ impl StaffingGoal {
         let cost = counts.iter().zip(&costs).fold(0.0, |sum, (&count, cost)| sum + f64::from(count) * cost);
         Ok(Staffing {
             goal: self.service_level,
-            deadline: settings.deadline.or(model.deadline.map(|deadline| deadline.seconds())).unwrap_or(f64::NAN),
+            deadline: settings
+                .deadline
+                .or(model.deadline.map(|deadline| deadline.seconds()))
+                .unwrap_or(f64::NAN),
             met: trial.met,
             additions: additions.map(|(like, &count)| Addition { like: like.clone(), count }).collect(),
             added_cost_per_day: has_costs.then_some(cost),
@@ -123,5 +136,7 @@ fn busiest_of_each_role(model: &Model, as_is: &Kpis) -> Vec<String> {
 fn daily_pay(study: &Study, settings: &Settings) -> Result<Vec<f64>, Error> {
     let (model, run) = (study.variant(1)?, one_run(study, 1, settings)?);
     let added = model.resources.keys().skip(study.model().resources.len());
-    Ok(added.map(|name| run.resources.get(name).map_or(0.0, |added| added.cost / run.period * 86_400.0)).collect())
+    Ok(added
+        .map(|name| run.resources.get(name).map_or(0.0, |added| added.cost / run.period * 86_400.0))
+        .collect())
 }

@@ -107,7 +107,11 @@ impl Timeline {
 impl Sink for Timeline {
     fn case(&mut self, case: &CaseEnd) {
         let seconds = |micros: Micros| micros as f64 / 1e6;
-        let at = |moment: Micros| Totals { cases: 1.0, moments: seconds(moment - self.start), ..Totals::default() };
+        let at = |moment: Micros| Totals {
+            cases: 1.0,
+            moments: seconds(moment - self.start),
+            ..Totals::default()
+        };
         let (arrival, end) = (at(case.arrival), at(case.end));
         self.arrivals.add(case.case, &arrival);
         self.ends.add(self.ended, &end);
@@ -120,7 +124,11 @@ impl Sink for Timeline {
                 waiting: seconds(case.waiting),
                 service: seconds(case.service),
                 cost: case.cost,
-                in_time: if self.deadline.is_nan() { f64::NAN } else { f64::from(flow_time <= self.deadline) },
+                in_time: if self.deadline.is_nan() {
+                    f64::NAN
+                } else {
+                    f64::from(flow_time <= self.deadline)
+                },
                 ..arrival
             };
             self.measured.add(case.case, &totals);
@@ -151,11 +159,23 @@ mod tests {
             let arrival = case as Micros * 1_000_000;
             let end = arrival + 7_000_000;
             let measured = case >= 20_000;
-            timeline.case(&CaseEnd { case, arrival, end, waiting: 0, service: 0, cost: 2.0, measured, data: &[] });
+            timeline.case(&CaseEnd {
+                case,
+                arrival,
+                end,
+                waiting: 0,
+                service: 0,
+                cost: 2.0,
+                measured,
+                data: &[],
+            });
         }
         assert!(timeline.work_in_progress(1000.0, 99_000.0, 4).iter().all(|mean| (mean - 7.0).abs() < 0.01));
         for batch in timeline.batches(10) {
-            assert_eq!((batch.cases, batch.flow_time, batch.cost, batch.in_time), (8000.0, 56_000.0, 16_000.0, 0.0));
+            assert_eq!(
+                (batch.cases, batch.flow_time, batch.cost, batch.in_time),
+                (8000.0, 56_000.0, 16_000.0, 0.0)
+            );
         }
     }
 

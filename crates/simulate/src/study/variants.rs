@@ -66,7 +66,10 @@ impl Study {
         if name == AS_IS && scenario.apply(&self.model)? == self.model {
             return Ok(());
         }
-        require(!self.compared().any(|known| *known == name), &format!("two scenarios are called \"{name}\""))?;
+        require(
+            !self.compared().any(|known| *known == name),
+            &format!("two scenarios are called \"{name}\""),
+        )?;
         let variant = self.add_variant(name, vec![scenario])?;
         self.layout.scenarios.push(variant);
         Ok(())
@@ -91,8 +94,16 @@ impl Study {
         let seconds = |text: &str| text.parse().ok().map(Duration::seconds);
         let values_are_durations = values.iter().all(|(text, _)| seconds(text).is_some());
         let number = |text: &str| if values_are_durations { seconds(text) } else { text.parse().ok() };
-        let values = values.iter().map(|(text, _)| (text.clone(), number(text).filter(|n| n.is_finite()))).collect();
-        self.layout.sweeps.push(SweepLayout { name, label, kpi, values, values_are_durations, series: firsts });
+        let values =
+            values.iter().map(|(text, _)| (text.clone(), number(text).filter(|n| n.is_finite()))).collect();
+        self.layout.sweeps.push(SweepLayout {
+            name,
+            label,
+            kpi,
+            values,
+            values_are_durations,
+            series: firsts,
+        });
         Ok(())
     }
 
@@ -111,7 +122,11 @@ impl Study {
     /// The scenarios that it names must have been added.
     pub fn add_reference(&mut self, reference: Reference) -> Result<(), Error> {
         for name in reference.flow_time.keys() {
-            let cause = format!("in the reference \"{}\": {}", reference.name, unknown("scenario", name, self.compared()));
+            let cause = format!(
+                "in the reference \"{}\": {}",
+                reference.name,
+                unknown("scenario", name, self.compared())
+            );
             require(self.compared().any(|known| known == name), &cause)?;
         }
         self.layout.references.push(reference);
@@ -140,9 +155,13 @@ impl Study {
 
     /// Refuses before any run what would otherwise come out empty after all of them.
     pub(super) fn check(&self, options: &Options) -> Result<(), Error> {
-        let needs_deadline = self.staffing.is_some() || self.layout.sweeps.iter().any(|s| s.kpi == Kpi::ServiceLevel);
+        let needs_deadline =
+            self.staffing.is_some() || self.layout.sweeps.iter().any(|s| s.kpi == Kpi::ServiceLevel);
         let has_deadline = options.deadline.or(self.model.deadline).is_some();
-        require(has_deadline || !needs_deadline, "a service level needs a deadline, and the model has none; give one")?;
+        require(
+            has_deadline || !needs_deadline,
+            "a service level needs a deadline, and the model has none; give one",
+        )?;
         self.staffing.as_ref().map_or(Ok(()), |goal| goal.check(&self.model))
     }
 
@@ -157,14 +176,17 @@ impl Study {
         let mut doublings = 0;
         loop {
             let steady = runs.iter().filter(|runs| !keeps_growing(runs.iter().map(|run| &run.quarters[..])));
-            let estimates = steady.map(|runs| Estimate::of(&values(runs, Kpi::FlowTime), settings.confidence));
+            let estimates =
+                steady.map(|runs| Estimate::of(&values(runs, Kpi::FlowTime), settings.confidence));
             let widest = estimates.filter_map(|e| Some(e.half_width? / e.mean)).fold(0.0, f64::max);
             match settings.method {
                 _ if widest <= precision => return Ok(None),
                 Method::Replications(done) if done < MOST_ADDED_REPLICATIONS => {
                     let needed = (done as f64 * (widest / precision).powi(2) * 1.05).ceil() as u64;
                     let total = needed.clamp(done + 1, done * 4).min(MOST_ADDED_REPLICATIONS);
-                    for (runs, more) in runs.iter_mut().zip(self.observe_all(settings, done..total, watcher)?) {
+                    for (runs, more) in
+                        runs.iter_mut().zip(self.observe_all(settings, done..total, watcher)?)
+                    {
                         runs.extend(more);
                     }
                     settings.method = Method::Replications(total);
@@ -251,7 +273,8 @@ impl Study {
     /// A tenth more or less hardly moves the warm-up, and a dated change begins after it.
     pub(super) fn variants_to_probe(&self) -> Vec<usize> {
         let is_lever = |variant| self.layout.levers.iter().any(|l| l.lower == variant || l.higher == variant);
-        let is_dated = |variant: usize| self.changes[variant].iter().any(|s| !s.dates(&self.model).is_empty());
+        let is_dated =
+            |variant: usize| self.changes[variant].iter().any(|s| !s.dates(&self.model).is_empty());
         (0..self.changes.len()).filter(|&variant| !is_lever(variant) && !is_dated(variant)).collect()
     }
 }

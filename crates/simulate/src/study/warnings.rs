@@ -18,7 +18,8 @@ pub(super) fn about(
 ) -> Vec<String> {
     let shown = || layout.variants.iter().zip(runs).skip(usize::from(!findings.compares_scenarios()));
     let those = |test: &dyn Fn(&[Observation]) -> bool| {
-        let names: Vec<_> = shown().filter(|(_, runs)| test(runs)).map(|(name, _)| format!("\"{name}\"")).collect();
+        let names: Vec<_> =
+            shown().filter(|(_, runs)| test(runs)).map(|(name, _)| format!("\"{name}\"")).collect();
         match names.len() {
             0 => None,
             1..=5 => Some(names.join(", ")),
@@ -32,7 +33,9 @@ pub(super) fn about(
         ));
     }
     if let Some(names) = those(&|runs| runs.iter().any(|run| run.cases == 0.0)) {
-        warnings.push(format!("no case arrived in the measured period in some runs of {names}; simulate for longer"));
+        warnings.push(format!(
+            "no case arrived in the measured period in some runs of {names}; simulate for longer"
+        ));
     }
     let (Method::Replications(count) | Method::Batches(count)) = findings.settings.method;
     if matches!(findings.settings.method, Method::Batches(_))
@@ -62,7 +65,11 @@ fn neighbours_correlate(values: &[f64]) -> bool {
     1.0 - steps / (2.0 * spread) > 2.33 * ((count - 2.0) / (count * count - 1.0)).sqrt()
 }
 
-fn missed_dates(findings: &Findings, dates: Option<(Timestamp, Timestamp)>, runs: &[Vec<Observation>]) -> Option<String> {
+fn missed_dates(
+    findings: &Findings,
+    dates: Option<(Timestamp, Timestamp)>,
+    runs: &[Vec<Observation>],
+) -> Option<String> {
     let (first, last) = dates?;
     let from = findings.settings.measured_from();
     let period = runs.iter().flatten().map(|run| run.period).fold(0.0, f64::max);
@@ -88,8 +95,12 @@ fn saturation(scenario: &Alternative) -> Option<String> {
 }
 
 fn no_effect(scenario: &Alternative) -> Option<String> {
-    let mut verdicts = scenario.kpis.values().map(|figure| figure.difference.map(|difference| difference.verdict));
+    let mut verdicts =
+        scenario.kpis.values().map(|figure| figure.difference.map(|difference| difference.verdict));
     verdicts.all(|verdict| verdict == Some(Verdict::Same)).then(|| {
-        format!("\"{}\" gives the same runs as the as-is model: what it changes plays no part in this period", scenario.name)
+        format!(
+            "\"{}\" gives the same runs as the as-is model: what it changes plays no part in this period",
+            scenario.name
+        )
     })
 }

@@ -1,0 +1,192 @@
+//! Activities, the individual resources, and who can do what.
+
+use std::ops::Range;
+
+use flowtwin_model::{
+    self as model, Allocation, Batch, Discipline, Error, Formula, Sampler, ShiftEnd, Speed, WorkloadMeasure,
+};
+
+use super::{Circumstances, Compiler};
+use crate::Micros;
+use crate::time::{Levels, Roster, WeeklyPace, micros};
+
+#[derive(Debug)]
+pub(crate) struct Activity {
+    pub service: Sampler,
+    /// Those of performers that have their own.
+    pub own_services: Vec<Sampler>,
+    pub outside_waits: Vec<(Circumstances, Sampler)>,
+    pub outside_pace: Option<WeeklyPace>,
+    pub outside_levels: Levels,
+    pub allocation: Allocation,
+    pub order: Order,
+    pub batch: Option<Batch>,
+    pub cost: f64,
+    pub skipped: bool,
+    /// Empty if it needs nobody.
+    pub seats: Range<usize>,
+    pub greatest_share: f64,
+    pub has_chunks: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Order {
+    Fcfs,
+    Lcfs,
+    Random,
+    ShortestFirst,
+    Priority(Formula),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Staff {
+    /// One for each of the model's resources, which may stand for several members.
+    pub terms: Vec<Terms>,
+    pub members: Vec<Member>,
+    pub seats: Vec<Seat>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Terms {
+    pub roster: Roster,
+    pub pauses: bool,
+    pub capacity: u32,
+    pub chunks: Option<Chunks>,
+    pub speed: Vec<Speed>,
+    /// How long completions matter to its speed.
+    pub memory: Option<Micros>,
+    pub cost_per_hour: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Chunks {
+    pub per_horizon: u32,
+    pub length: Micros,
+    pub horizon: Micros,
+}
+
+#[derive(Debug)]
+pub(crate) struct Member {
+    pub terms: usize,
+    /// In the order of their activities.
+    pub seats: Vec<usize>,
+}
+
+/// One member's part in one activity.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Seat {
+    pub member: usize,
+    pub activity: usize,
+    pub own_service: Option<usize>,
+    pub service_factor: f64,
+    pub share: f64,
+}
+
+impl Staff {
+    #[inline]
+    pub fn terms_of(&self, member: usize) -> &Terms {
+        &self.terms[self.members[member].terms]
+    }
+
+    pub fn seat(&self, member: usize, activity: usize) -> Option<usize> {
+        let seats = &self.members[member].seats;
+        seats
+            .binary_search_by_key(&activity, |&seat| self.seats[seat].activity)
+            .ok()
+            .map(|found| seats[found])
+    }
+}
+
+impl Activity {
+    #[inline]
+    pub fn service_of(&self, seat: Option<&Seat>) -> (&Sampler, f64) {
+        let own = seat.and_then(|seat| self.own_services.get(seat.own_service?));
+        (own.unwrap_or(&self.service), seat.map_or(1.0, |seat| seat.service_factor))
+    }
+}
+
+impl Compiler<'_> {
+    pub fn work(&self) -> Result<(Vec<Activity>, Staff), Error> {
+        let (mut staff, mut members_of) = (Staff::default(), Vec::new());
+        for (terms, resource) in self.model.resources.values().enumerate() {
+            staff.terms.push(self.terms(resource)?);
+            let first = staff.members.len();
+            staff.members.extend((0..resource.count).map(|_| Member { terms, seats: Vec::new() }));
+            members_of.push(first..staff.members.len());
+        }
+        let activities = self.model.activities.values().enumerate();
+        let activities =
+            activities.map(|(number, activity)| self.activity(number, activity, &members_of, &mut staff));
+        Ok((activities.collect::<Result<_, _>>()?, staff))
+    }
+
+    fn terms(&self, resource: &model::Resource) -> Result<Terms, Error> {
+        let chunks = |chunks: model::Chunks| {
+            let per_horizon = chunks.per_horizon().map_err(|cause| Error::new("chunks", cause))?;
+            Ok(Chunks {
+                per_horizon,
+                length: micros(chunks.chunk.seconds()),
+                horizon: micros(chunks.horizon.seconds()),
+            })
+        };
+        let memory = |speed: &Speed| match speed.measure {
+            WorkloadMeasure::HowBusy(horizon) => Some(micros(horizon.seconds())),
+            WorkloadMeasure::QueueLength => None,
+        };
+        Ok(Terms {
+            roster: Roster::new(
+                resource,
+                resource.calendar.as_ref().and_then(|name| self.model.calendars.get(name)),
+            ),
+            pauses: resource.at_shift_end == ShiftEnd::Pause,
+            capacity: resource.capacity,
+            chunks: resource.chunks.map(chunks).transpose()?,
+            speed: resource.speed.clone(),
+            memory: resource.speed.iter().filter_map(memory).max(),
+            cost_per_hour: resource.cost_per_hour,
+        })
+    }
+
+    fn activity(
+        &self,
+        number: usize,
+        activity: &model::Activity,
+        members_of: &[Range<usize>],
+        staff: &mut Staff,
+    ) -> Result<Activity, Error> {
+        let (first, mut own_services) = (staff.seats.len(), Vec::new());
+        for (resource, performer) in self.model.performers(activity) {
+            let service = performer.and_then(|performer| performer.service.as_ref());
+            let own_service = service.map(|_| own_services.len());
+            own_services.extend(service.map(|service| self.sampler(service)).transpose()?);
+            let (service_factor, share) = performer.map_or((1.0, 1.0), |own| (own.service_factor, own.share));
+            for member in members_of[resource].clone() {
+                staff.members[member].seats.push(staff.seats.len());
+                staff.seats.push(Seat { member, activity: number, own_service, service_factor, share });
+            }
+        }
+        let wait = |wait: &model::Wait| Ok((self.circumstances(&wait.context)?, self.sampler(&wait.time)?));
+        let seats = &staff.seats[first..];
+        Ok(Activity {
+            service: self.sampler(&activity.service)?,
+            own_services,
+            outside_waits: activity.outside_waits.iter().map(wait).collect::<Result<_, Error>>()?,
+            outside_pace: WeeklyPace::new(&activity.outside_profile),
+            outside_levels: Levels::new(&activity.outside_levels),
+            allocation: activity.allocation,
+            order: match activity.discipline.as_ref().unwrap_or(&self.model.discipline) {
+                Discipline::Fcfs => Order::Fcfs,
+                Discipline::Lcfs => Order::Lcfs,
+                Discipline::Random => Order::Random,
+                Discipline::ShortestFirst => Order::ShortestFirst,
+                Discipline::Priority(priority) => Order::Priority(self.formula(priority)?),
+            },
+            batch: activity.batch.clone(),
+            cost: activity.cost,
+            skipped: activity.skipped,
+            seats: first..staff.seats.len(),
+            greatest_share: seats.iter().map(|seat| seat.share).fold(0.0, f64::max),
+            has_chunks: seats.iter().any(|seat| staff.terms_of(seat.member).chunks.is_some()),
+        })
+    }
+}

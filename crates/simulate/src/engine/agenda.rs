@@ -1,0 +1,89 @@
+//! The events that are planned.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use crate::Micros;
+use crate::time::NEVER;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Event {
+    /// Its timer, its outside wait or its work ends.
+    Execution(u32),
+    /// A member's shift, chunk or horizon changes.
+    Turn(u32),
+    /// An activity's pile has waited long enough.
+    Pile(u32),
+    WarmedUp,
+    ArrivalsEnd,
+}
+
+/// An event is withdrawn by giving its subject a new stamp.
+#[derive(Debug, Default)]
+pub(super) struct Agenda {
+    entries: BinaryHeap<Entry>,
+    stamps: u64,
+}
+
+#[derive(Debug)]
+struct Entry {
+    time: Micros,
+    stamp: u64,
+    event: Event,
+}
+
+impl Agenda {
+    /// Rises with each call, and is never 0.
+    #[inline]
+    pub fn stamp(&mut self) -> u64 {
+        self.stamps += 1;
+        self.stamps
+    }
+
+    #[inline]
+    pub fn plan(&mut self, time: Micros, event: Event) -> u64 {
+        let stamp = self.stamp();
+        self.entries.push(Entry { time, stamp, event });
+        stamp
+    }
+
+    #[inline]
+    pub fn next_time(&self) -> Micros {
+        self.entries.peek().map_or(NEVER, |entry| entry.time)
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<(u64, Event)> {
+        self.entries.pop().map(|entry| (entry.stamp, entry.event))
+    }
+}
+
+impl Entry {
+    /// One number compares without a branch.
+    #[inline]
+    fn order(&self) -> i128 {
+        i128::from(self.time) << 64 | i128::from(self.stamp)
+    }
+}
+
+impl Ord for Entry {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.order().cmp(&self.order())
+    }
+}
+
+impl PartialOrd for Entry {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.stamp == other.stamp
+    }
+}
+
+impl Eq for Entry {}

@@ -1,0 +1,165 @@
+//! A task that has joined and not yet completed, with its work item if it has one.
+
+use smallvec::SmallVec;
+
+use super::agenda::Event;
+use super::instances::Brood;
+use super::{Engine, Step};
+use crate::compiled::{Body, Task};
+use crate::random::Key;
+use crate::{Error, Micros};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// Between two of the others.
+    #[default]
+    Passing,
+    Signal,
+    Delay,
+    Instances,
+    Subnet(u32),
+    Outside,
+    Piled,
+    /// In the queue of this seat, or else in the shared one.
+    Queued(Option<u32>),
+    Working,
+    Paused,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Execution {
+    /// That of its one valid ticket or event; 0 if it has none.
+    pub stamp: u64,
+    pub key: Key,
+    pub case: usize,
+    pub scope: usize,
+    pub node: usize,
+    pub stage: Stage,
+    /// The execution that it is one instance of.
+    pub parent: Option<u32>,
+    pub offer: Option<Box<Offer>>,
+    pub brood: Option<Box<Brood>>,
+    pub item: Work,
+}
+
+/// Until its work starts, an execution in a race or under a milestone can be withdrawn.
+#[derive(Debug, Default)]
+pub(super) struct Offer {
+    /// Places of deferred choices, whose tokens stay there for now.
+    pub claimed: SmallVec<[usize; 2]>,
+    /// Places to which tokens go back.
+    pub taken: SmallVec<[usize; 2]>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Work {
+    pub activity: usize,
+    pub enabled: Micros,
+    /// When its outside wait ended, and when its pile was released.
+    pub ready: Micros,
+    pub queued: Micros,
+    pub start: Option<Micros>,
+    /// While it is queued, less the reading of its queue's off-duty clock when it joined.
+    pub off_duty: Micros,
+    /// When the present stretch of work began.
+    pub resumed: Micros,
+    pub worked: Micros,
+    /// Of its service time, as of `resumed`.
+    pub remaining: Micros,
+    pub cost: f64,
+    pub member: Option<u32>,
+    pub pile: Option<u32>,
+    /// It is done together with another item, which takes up the resource.
+    pub rides: bool,
+}
+
+/// Refers to an execution for as long as that stays where it was put.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ticket {
+    pub stamp: u64,
+    id: u32,
+}
+
+impl Ticket {
+    #[inline]
+    pub fn id(self) -> usize {
+        self.id as usize
+    }
+}
+
+impl<'a> Engine<'a> {
+    #[inline]
+    pub(super) fn open_execution(&mut self, scope: usize, node: usize, key: Key) -> Result<usize, Error> {
+        let most = self.run.limits.open_items;
+        if self.executions.len() as u64 >= most.min(u32::MAX.into()) {
+            return Err(Error::TooManyOpenItems(most));
+        }
+        let id = self.executions.claim();
+        let execution = &mut self.executions[id];
+        (execution.key, execution.case, execution.scope, execution.node) =
+            (key, self.scopes[scope].case, scope, node);
+        (execution.stage, execution.parent) = (Stage::Passing, None);
+        self.scopes[scope].executions.push(id as u32);
+        Ok(id)
+    }
+
+    /// Its scope looks at its tokens again.
+    #[inline]
+    pub(super) fn close_execution(&mut self, id: usize) {
+        let execution = &mut self.executions[id];
+        let scope = &mut self.scopes[execution.scope];
+        execution.stamp = 0;
+        execution.brood = None;
+        scope.offers -= u32::from(execution.offer.take().is_some());
+        self.containers -= usize::from(matches!(execution.stage, Stage::Instances | Stage::Subnet(_)));
+        execution.stage = Stage::Passing;
+        if let Some(position) = scope.executions.iter().position(|&other| other as usize == id) {
+            scope.executions.swap_remove(position);
+        }
+        self.steps.push_back(Step::Settle(execution.scope));
+        self.executions.release(id);
+    }
+
+    /// Moves it to a stage, which voids its earlier ticket or event.
+    #[inline]
+    pub(super) fn ticket(&mut self, id: usize, stage: Stage) -> Ticket {
+        let execution = &mut self.executions[id];
+        (execution.stage, execution.stamp) = (stage, self.agenda.stamp());
+        Ticket { stamp: execution.stamp, id: id as u32 }
+    }
+
+    #[inline]
+    pub(super) fn is_valid(&self, ticket: Ticket) -> bool {
+        self.executions[ticket.id()].stamp == ticket.stamp
+    }
+
+    #[inline]
+    pub(super) fn wait_until(&mut self, id: usize, stage: Stage, time: Micros) {
+        if self.rehearsal.is_some() {
+            let ticket = self.ticket(id, stage);
+            self.rehearsal.iter_mut().for_each(|waits| waits.push((ticket, time)));
+        } else {
+            let execution = &mut self.executions[id];
+            (execution.stage, execution.stamp) = (stage, self.agenda.plan(time, Event::Execution(id as u32)));
+        }
+    }
+
+    #[inline]
+    pub(super) fn task_of(&self, id: usize) -> Option<&'a Task> {
+        self.model.nets.nodes[self.executions[id].node].task.as_ref()
+    }
+
+    #[inline]
+    pub(super) fn body_of(&self, id: usize) -> Body {
+        self.task_of(id).map_or(Body::Silent, |task| task.body)
+    }
+
+    /// The executions of a scope that will yet send tokens on.
+    pub(super) fn awaited(&self, scope: usize) -> impl Iterator<Item = (usize, &Execution)> {
+        let all =
+            self.scopes[scope].executions.iter().map(|&id| (id as usize, &self.executions[id as usize]));
+        all.filter(|(_, execution)| {
+            execution.parent.is_none() && execution.brood.as_ref().is_none_or(|brood| !brood.has_gone_on)
+        })
+    }
+}

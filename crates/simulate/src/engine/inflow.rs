@@ -1,0 +1,83 @@
+//! New cases.
+
+use super::agenda::Event;
+use super::{Done, Engine};
+use crate::random::{Key, Purpose};
+use crate::time::{ArrivalClock, NEVER, micros};
+use crate::{Error, Inflow, Micros, Run, Simulator};
+
+pub(super) struct Newcomers<'a> {
+    clock: ArrivalClock<'a>,
+    key: Key,
+    /// When the next one arrives.
+    pub next: Micros,
+    /// The measured period lasts for a given time, which has not passed yet.
+    pub closes_later: bool,
+    measured_from: Micros,
+    arrived: u64,
+    measured: u64,
+}
+
+impl<'a> Newcomers<'a> {
+    pub fn new(model: &'a Simulator, run: &Run, start: Micros, key: Key) -> Self {
+        Self {
+            clock: ArrivalClock::new(&model.arrivals, &model.zone, start, key),
+            key: key.to(Purpose::NewCases),
+            next: NEVER,
+            closes_later: false,
+            measured_from: start + micros(run.warm_up.seconds()),
+            arrived: 0,
+            measured: 0,
+        }
+    }
+
+    #[inline]
+    fn look_ahead(&mut self, run: &Run) -> Done {
+        // A running process is between two arrivals; only an empty one begins with one.
+        let begins = self.arrived == 0 && run.state.is_none();
+        let mut draw = || if begins { self.clock.first() } else { self.clock.next() };
+        self.next = match run.inflow {
+            Inflow::Cases(cases) if self.measured >= cases => NEVER,
+            Inflow::Cases(_) => draw().ok_or(Error::ArrivalsEnd { arrived: self.arrived })?,
+            Inflow::During(time) => {
+                draw().filter(|&next| next < self.measured_from + micros(time.seconds())).unwrap_or(NEVER)
+            }
+            Inflow::At(times) => times.get(self.arrived as usize).copied().unwrap_or(NEVER),
+        };
+        Ok(())
+    }
+}
+
+impl Engine<'_> {
+    pub(super) fn plan_inflow(&mut self) -> Done {
+        let from = self.newcomers.measured_from;
+        if from > self.start {
+            self.agenda.plan(from, Event::WarmedUp);
+        } else {
+            self.open_window();
+        }
+        if let Inflow::During(time) = self.run.inflow {
+            self.agenda.plan(from + micros(time.seconds()), Event::ArrivalsEnd);
+            self.newcomers.closes_later = true;
+        }
+        self.newcomers.look_ahead(self.run)
+    }
+
+    #[inline]
+    pub(super) fn arrive(&mut self) -> Done {
+        let Newcomers { arrived, measured_from, key, .. } = self.newcomers;
+        let number = arrived + self.run.state.map_or(0, |state| state.cases.len() as u64);
+        let case = self.open_case(number, key.with(arrived), self.now, &[]);
+        let measured = self.now >= measured_from;
+        self.cases[case].measured = measured;
+        self.tally.running.change(1, self.now);
+        self.start_net(self.cases[case].root, 0);
+        self.newcomers.arrived += 1;
+        self.newcomers.measured += u64::from(measured);
+        self.newcomers.look_ahead(self.run)?;
+        if self.newcomers.next == NEVER && !self.newcomers.closes_later {
+            self.close_window();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,248 @@
+//! Moves a scope's tokens as far as they go in no time.
+
+use flowtwin_model::Join;
+use smallvec::SmallVec;
+
+use super::execution::Offer;
+use super::{Done, Engine, Step};
+use crate::Error;
+use crate::compiled::{Arc, Input, Node, Target, Task};
+use crate::marking::Taken;
+use crate::random::{Key, Purpose, weighted};
+
+impl<'a> Engine<'a> {
+    #[inline]
+    pub(super) fn settle(&mut self, id: usize) -> Done {
+        // OR joins look last, when it is known what else will come.
+        let with_or_joins = self.model.nets.has_or_joins && self.rehearsal.is_none();
+        loop {
+            if !self.scopes[id].is_open {
+                return Ok(());
+            }
+            if self.scopes[id].offers > 0 {
+                self.withdraw_lapsed(id);
+            }
+            if !(self.move_one(id, false)? || (with_or_joins && self.move_one(id, true)?)) {
+                break;
+            }
+        }
+        let scope = &self.scopes[id];
+        match scope.caller {
+            _ if !scope.executions.is_empty() => {}
+            _ if !scope.marking.tokens.is_empty() => return self.get_stuck(id),
+            Some(caller) => {
+                self.close_scope(id);
+                self.complete(caller)?;
+            }
+            None if self.rehearsal.is_some() => {}
+            None => self.end_case(scope.case),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn move_one(&mut self, scope: usize, with_or_joins: bool) -> Result<bool, Error> {
+        let mut position = 0;
+        while let Some(place) = self.scopes[scope].marking.tokens.nth(position) {
+            let moved = match self.model.nets.target(place) {
+                Target::Input { task, input } => self.enter(scope, task, input, with_or_joins)?,
+                Target::Condition => self.leave_condition(scope, place, with_or_joins)?,
+            };
+            if moved {
+                return Ok(true);
+            }
+            position += 1;
+        }
+        Ok(false)
+    }
+
+    #[inline]
+    fn enter(&mut self, scope: usize, node: usize, via: usize, with_or_joins: bool) -> Result<bool, Error> {
+        let Some(task) = &self.model.nets.nodes[node].task else { return Ok(false) };
+        let (input, marking) = (&task.inputs[via], &mut self.scopes[scope].marking);
+        if task.join == Join::Xor && task.requires.is_empty() && !self.model.nets.is_deferred(input.place) {
+            marking.tokens.take(input.place);
+            let id = self.execute(scope, node)?;
+            self.await_signal(id)?;
+        } else if marking.owed.take(input.id) {
+            marking.tokens.take(input.place);
+        } else if let Some(taken) = self.joining(scope, node, task, via, with_or_joins) {
+            self.fire(scope, node, task, &taken)?;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    fn leave_condition(&mut self, scope: usize, place: usize, with_or_joins: bool) -> Result<bool, Error> {
+        let (condition, case) = (&self.model.nets.nodes[place], self.scopes[scope].case);
+        if condition.next.is_empty() {
+            return Ok(self.scopes[scope].marking.tokens.take(place));
+        }
+        let is_open = |&position: &usize| {
+            let arc = &condition.next[position];
+            self.is_open(case, arc)
+                && self.model.nets.nodes[arc.to].task.as_ref().is_none_or(|task| {
+                    self.scopes[scope].marking.owed.get(task.inputs[arc.input].id) > 0
+                        || self.joining(scope, arc.to, task, arc.input, with_or_joins).is_some()
+                })
+        };
+        let open: SmallVec<[usize; 16]> = (0..condition.next.len()).filter(is_open).collect();
+        if open.is_empty() {
+            return Ok(false);
+        }
+        let key = self.pass(case, place)?;
+        let Some(arc) = self.choose(case, condition, open.iter().copied(), key) else { return Ok(false) };
+        if self.model.nets.nodes[arc.to].task.is_some() {
+            return self.enter(scope, arc.to, arc.input, with_or_joins);
+        }
+        let tokens = &mut self.scopes[scope].marking.tokens;
+        tokens.take(place);
+        tokens.add(arc.to);
+        Ok(true)
+    }
+
+    #[inline]
+    pub(super) fn is_open(&self, case: usize, arc: &'a Arc) -> bool {
+        arc.guard.as_ref().is_none_or(|guard| guard.holds(&self.cases[case].at(self.now)))
+    }
+
+    #[inline]
+    pub(super) fn weights(&self, case: usize, node: &'a Node) -> &'a [f64] {
+        let case = self.cases[case].at(self.now);
+        node.rules.iter().find(|rule| case.is_in(&rule.0)).map_or(&node.weights, |rule| &rule.1)
+    }
+
+    #[inline]
+    pub(super) fn choose(
+        &self,
+        case: usize,
+        node: &'a Node,
+        open: impl Iterator<Item = usize> + Clone,
+        key: Key,
+    ) -> Option<&'a Arc> {
+        let weights = self.weights(case, node);
+        weighted(open.map(|arc| (&node.next[arc], weights[arc])), key.to(Purpose::Route).uniform())
+    }
+
+    fn joining(
+        &self,
+        scope: usize,
+        node: usize,
+        task: &Task,
+        via: usize,
+        with_or_joins: bool,
+    ) -> Option<Taken> {
+        if (task.join == Join::Or && !with_or_joins) || !self.meets_milestones(scope, task) {
+            return None;
+        }
+        let (nets, marking) = (&self.model.nets, &self.scopes[scope].marking);
+        let usable = |input: &Input| {
+            let from_condition = input.from.filter(|from| from.0 == input.place);
+            if from_condition.is_some_and(|(from, arc)| {
+                !self.is_open(self.scopes[scope].case, &nets.nodes[from].next[arc])
+            }) {
+                return 0;
+            }
+            marking.tokens.get(input.place).saturating_sub(self.claims(scope, node, input.place))
+        };
+        marking.joining(nets, task, via, usable, self.awaited(scope).map(|(_, execution)| execution.node))
+    }
+
+    fn meets_milestones(&self, scope: usize, task: &Task) -> bool {
+        task.requires.iter().all(|&milestone| {
+            self.scopes[scope].marking.tokens.get(milestone) > 0
+                || self.awaited(scope).any(|(_, other)| other.node == milestone && other.offer.is_none())
+        })
+    }
+
+    /// How many of a deferred choice's tokens a task is already racing for.
+    fn claims(&self, scope: usize, node: usize, place: usize) -> u32 {
+        if self.scopes[scope].offers == 0 {
+            return 0;
+        }
+        let offers = self
+            .awaited(scope)
+            .filter(|(_, other)| other.node == node)
+            .filter_map(|(_, other)| other.offer.as_ref());
+        offers.flat_map(|offer| &offer.claimed).filter(|&&claimed| claimed == place).count() as u32
+    }
+
+    fn fire(&mut self, scope: usize, node: usize, task: &Task, taken: &Taken) -> Done {
+        let places = taken.iter().map(|&input| task.inputs[input as usize].place);
+        let (claimed, places): (SmallVec<_>, SmallVec<_>) =
+            places.partition(|&place| self.model.nets.is_deferred(place));
+        let offer = Offer { claimed, taken: places };
+        let marking = &mut self.scopes[scope].marking;
+        marking.note_debts(task, taken);
+        offer.taken.iter().for_each(|&place| _ = marking.tokens.take(place));
+        let id = self.execute(scope, node)?;
+        if !offer.claimed.is_empty() || !task.requires.is_empty() {
+            self.executions[id].offer = Some(Box::new(offer));
+            self.scopes[scope].offers += 1;
+        }
+        self.await_signal(id)
+    }
+
+    #[inline]
+    pub(super) fn execute(&mut self, scope: usize, node: usize) -> Result<usize, Error> {
+        let key = self.pass(self.scopes[scope].case, node)?;
+        self.open_execution(scope, node, key)
+    }
+
+    /// Its work starts, so it wins any race that it is in.
+    #[inline]
+    pub(super) fn commit(&mut self, id: usize) {
+        if let Some(offer) = self.executions[id].offer.take() {
+            let scope = self.executions[id].scope;
+            self.scopes[scope].offers -= 1;
+            offer.claimed.iter().for_each(|&place| _ = self.scopes[scope].marking.tokens.take(place));
+            self.withdraw_lapsed(scope);
+            self.steps.push_back(Step::Settle(scope));
+        }
+    }
+
+    fn withdraw_lapsed(&mut self, scope: usize) {
+        loop {
+            let lapsed = self.awaited(scope).filter_map(|(id, execution)| {
+                let (offer, task) = (execution.offer.as_ref()?, self.task_of(id)?);
+                let is_lost = |&place: &usize| {
+                    self.claims(scope, execution.node, place) > self.scopes[scope].marking.tokens.get(place)
+                };
+                (offer.claimed.iter().any(is_lost) || !self.meets_milestones(scope, task))
+                    .then(|| (id, offer.taken.clone()))
+            });
+            let Some((id, taken)) = lapsed.last() else { return };
+            taken.into_iter().for_each(|place| _ = self.scopes[scope].marking.tokens.add(place));
+            self.abort(id);
+        }
+    }
+
+    /// A case from a log may have been put in the nearest state only, so its joins are let through.
+    #[cold]
+    fn get_stuck(&mut self, scope: usize) -> Done {
+        let (case, nets) = (self.scopes[scope].case, &self.model.nets);
+        if self.rehearsal.is_some() {
+            return Ok(());
+        }
+        if self.run.state.is_none_or(|state| self.cases[case].number >= state.cases.len() as u64) {
+            return Err(Error::Deadlock {
+                case: self.case_name(case),
+                places: self.scopes[scope].marking.describe(nets),
+            });
+        }
+        let tokens = &mut self.scopes[scope].marking.tokens;
+        let Some(place) = tokens.nth(0) else { return Ok(()) };
+        tokens.take(place);
+        self.steps.push_back(Step::Settle(scope));
+        let node = nets
+            .nodes
+            .get(place)
+            .and_then(|condition| condition.next.first())
+            .map_or(nets.node_at(place), |arc| arc.to);
+        let Some(task) = &nets.nodes[node].task else { return Ok(()) };
+        task.inputs.iter().for_each(|input| _ = tokens.take(input.place));
+        let id = self.execute(scope, node)?;
+        self.await_signal(id)
+    }
+}
