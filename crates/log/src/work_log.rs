@@ -72,7 +72,7 @@ pub enum Values {
 }
 
 impl Values {
-    fn select(&self, rows: &[usize]) -> Self {
+    pub(crate) fn select(&self, rows: &[usize]) -> Self {
         fn pick<T: Clone>(values: &[Option<T>], rows: &[usize]) -> Vec<Option<T>> {
             rows.iter().map(|&row| values.get(row).cloned().flatten()).collect()
         }

@@ -1,0 +1,32 @@
+//! The file formats of logs.
+
+use std::fmt;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Format {
+    Xes,
+    Mxml,
+    Csv,
+    Parquet,
+    Workbook,
+}
+
+impl Format {
+    /// Whether the file says which values are numbers, so that its text is never taken for one.
+    pub(crate) fn has_types(self) -> bool {
+        matches!(self, Self::Xes | Self::Parquet)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Xes => "XES",
+            Self::Mxml => "MXML",
+            Self::Csv => "CSV",
+            Self::Parquet => "Parquet",
+            Self::Workbook => "workbook",
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! Reads a log from start to end: file, table, events, work items.
+
+use std::path::Path;
+
+use crate::error::{Error, Refusal, Result};
+use crate::events::Events;
+use crate::findings::Findings;
+use crate::read::Source;
+use crate::{Attribute, OpenItem, ReadOptions, Summary, WorkLog, pairing};
+
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Import {
+    pub log: WorkLog,
+    /// Cases in which no item has ended yet, which a [`WorkLog`] cannot hold.
+    pub open_cases: OpenCases,
+    pub summary: Summary,
+    /// By real name, once the resources have them.
+    pub(crate) pseudonyms: rustc_hash::FxHashMap<String, std::sync::Arc<str>>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct OpenCases {
+    pub ids: Vec<String>,
+    /// Ordered by `case`, an index into `ids`. Activities and resources are those of the log.
+    pub items: Vec<OpenItem>,
+    /// The log's case attributes, with one value for each id.
+    pub attributes: Vec<Attribute>,
+}
+
+/// Reads XES, MXML, CSV, Parquet or a workbook, plain, gzipped or zipped. The content tells which.
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Import, Error> {
+    read_events(path, options).map(|(import, _)| import)
+}
+
+/// Like [`read`], for a file's content. `name` appears in errors.
+pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Import, Error> {
+    let import = import(Source::Bytes(bytes.into()), options);
+    import.map(|(import, _)| import).map_err(|refusal| in_file(Path::new(name), refusal))
+}
+
+/// Like [`read`], and keeps the events as they were before pairing.
+pub fn read_events(path: &Path, options: &ReadOptions) -> Result<(Import, Events), Error> {
+    Source::open(path).and_then(|source| import(source, options)).map_err(|refusal| in_file(path, refusal))
+}
+
+fn import(source: Source<'_>, options: &ReadOptions) -> Result<(Import, Events)> {
+    let mut findings = Findings::default();
+    let raw = crate::read::read(source, options, &mut findings)?;
+    let mut events = Events::new(raw, options, &mut findings)?;
+    events.find_duplicates(options.drop_duplicates, &mut findings);
+    let (log, open_cases) = pairing::work_log(&events, &mut findings)?;
+    if options.strict {
+        findings.refuse_any()?;
+    }
+    let summary = Summary::new(&events, &log, &open_cases, findings);
+    Ok((Import { log, open_cases, summary, pseudonyms: Default::default() }, events))
+}
+
+fn in_file(path: &Path, Refusal { place, cause }: Refusal) -> Error {
+    Error { file: path.into(), place, cause }
+}

@@ -1,0 +1,97 @@
+//! What a user can say about a log that the file does not.
+
+use jiff::tz::TimeZone;
+
+/// The default guesses everything.
+#[derive(Debug, Clone, Default)]
+pub struct ReadOptions {
+    pub columns: ColumnNames,
+    /// The zone of times without an offset, and of the calendars.
+    pub timezone: Option<TimeZone>,
+    pub date_order: Option<DateOrder>,
+    /// A strptime pattern, tried before the built-in forms.
+    pub time_format: Option<String>,
+    pub delimiter: Option<u8>,
+    pub decimal: Option<Decimal>,
+    /// A label such as `windows-1250`. A byte-order mark overrules it.
+    pub encoding: Option<String>,
+    /// The sheet of a workbook, or the file in a zip archive.
+    pub part: Option<String>,
+    pub drop_duplicates: bool,
+    /// Refuse a log that has any data problem.
+    pub strict: bool,
+    pub limits: Limits,
+}
+
+/// The column, or XES attribute, that plays each role. In options, an empty name means "there is none".
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize)]
+pub struct ColumnNames {
+    pub case: Option<String>,
+    pub activity: Option<String>,
+    pub resource: Option<String>,
+    pub lifecycle: Option<String>,
+    pub instance: Option<String>,
+    pub enabled: Option<String>,
+    pub start: Option<String>,
+    /// Also the only timestamp of a log that has one for each event.
+    pub end: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+const MEGABYTE: u64 = 1_000_000;
+
+/// Bounds that keep a broken or hostile file from taking all memory.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Limits {
+    /// Depth of XML elements.
+    pub nesting: usize,
+    /// The size of one table row, XML tag or XML text.
+    pub field_megabytes: u64,
+    /// Columns, or distinct attribute names.
+    pub columns: usize,
+    /// What a compressed file may unpack to. `None` allows 250 times its size, and at least 256 MB.
+    pub unpacked_megabytes: Option<u64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { nesting: 100, field_megabytes: 16, columns: 1000, unpacked_megabytes: None }
+    }
+}
+
+impl Limits {
+    pub(crate) fn field_bytes(&self) -> u64 {
+        self.field_megabytes.saturating_mul(MEGABYTE)
+    }
+
+    pub(crate) fn unpacked_bytes(&self, packed: u64) -> u64 {
+        let by_ratio = packed.saturating_mul(250).max(256 * MEGABYTE);
+        self.unpacked_megabytes.map_or(by_ratio, |limit| limit.saturating_mul(MEGABYTE))
+    }
+
+    pub(crate) fn too_long(&self) -> crate::Cause {
+        let limit = format!("{} MB", self.field_megabytes);
+        crate::Cause::Limit { what: "the size of a field, row or tag", limit, flag: "--max-field-mb" }
+    }
+
+    pub(crate) fn too_wide(&self) -> crate::Cause {
+        let (what, limit) = ("the number of columns or attribute names", self.columns.to_string());
+        crate::Cause::Limit { what, limit, flag: "--max-columns" }
+    }
+
+    pub(crate) fn too_large(bytes: u64) -> crate::Cause {
+        let limit = format!("{} MB", bytes / MEGABYTE);
+        crate::Cause::Limit { what: "the decompressed size", limit, flag: "--max-unpacked-mb" }
+    }
+}

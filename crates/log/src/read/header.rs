@@ -1,0 +1,42 @@
+//! Finds a table's header among its first rows.
+
+use csv::StringRecord;
+
+use crate::ReadOptions;
+use crate::roles::Role;
+use crate::time::parse_text;
+
+/// How many rows are looked at to learn a table's shape.
+pub(super) const SAMPLE: usize = 100;
+
+pub(super) enum Header {
+    At(usize),
+    /// There is none, and the data begins at this row.
+    Before(usize),
+}
+
+pub(super) fn find(rows: &[&StringRecord], options: &ReadOptions) -> Header {
+    let filled = |row: &StringRecord| row.iter().filter(|field| !field.trim().is_empty()).count();
+    let widest = rows.iter().map(|row| filled(row)).max().unwrap_or(0);
+    let is_data = |row: &StringRecord| row.iter().any(|field| parse_text(field.trim()).is_some());
+    let named = |index: usize| if is_data(rows[index]) { 0 } else { roles_named(rows[index], options) };
+    if let Some(best) =
+        (0..rows.len()).rev().max_by_key(|&index| named(index)).filter(|&index| named(index) > 1)
+    {
+        // Rows of data may hold words such as "start" and "case" too, but a header has no data above it.
+        let data_above = rows[..best].iter().filter(|row| filled(row) == widest && is_data(row)).count();
+        if data_above == 0 {
+            return Header::At(best);
+        }
+    }
+    match rows.iter().position(|row| 3 * filled(row) > 2 * widest) {
+        Some(first) if is_data(rows[first]) => Header::Before(first),
+        first => Header::At(first.unwrap_or(0)),
+    }
+}
+
+/// For how many roles a row has a fitting name.
+pub(super) fn roles_named(row: &StringRecord, options: &ReadOptions) -> usize {
+    let names = || row.iter().take(options.limits.columns).map(str::trim);
+    Role::ALL.into_iter().filter(|role| names().any(|name| role.suits(name, &options.columns))).count()
+}

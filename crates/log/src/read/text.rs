@@ -1,0 +1,203 @@
+//! The one place where bytes become text: UTF-8 with LF line ends, whatever the file has.
+
+use std::io::{self, BufRead, Cursor, Read};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::{Cause, Result, shorten};
+use crate::{Limits, ReadOptions};
+
+const CHUNK: u64 = 128 * 1024;
+
+/// The first bytes of a stream, and the whole stream again.
+pub(super) fn peek<R: Read>(mut source: R) -> io::Result<(Vec<u8>, impl Read)> {
+    let mut head = vec![];
+    source.by_ref().take(512).read_to_end(&mut head)?;
+    Ok((head.clone(), Cursor::new(head).chain(source)))
+}
+
+pub(super) struct Text<'a> {
+    source: Box<dyn Read + 'a>,
+    limits: Limits,
+    /// Bytes not decoded yet: between chunks, the beginning of a split character.
+    raw: Vec<u8>,
+    chunk: Vec<u8>,
+    position: usize,
+    /// The bytes in earlier chunks.
+    passed: u64,
+    mark: u64,
+    /// The line at `chunk[counted]`.
+    line: u32,
+    counted: usize,
+    after_return: bool,
+    ended: bool,
+    pub ends_with_newline: bool,
+    /// Where a byte that is not UTF-8 was first taken as Windows-1252.
+    pub first_legacy_line: Option<u32>,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(source: &'a mut dyn Read, head: &[u8], options: &ReadOptions) -> Result<Self> {
+        let encoding = encoding(head, options.encoding.as_deref())?.filter(|&encoding| encoding != UTF_8);
+        let mut decoder = DecodeReaderBytesBuilder::new();
+        decoder.encoding(encoding).bom_override(true).utf8_passthru(true).strip_bom(true);
+        Ok(Self {
+            source: Box::new(decoder.build(source)),
+            limits: options.limits,
+            raw: vec![],
+            chunk: vec![],
+            position: 0,
+            passed: 0,
+            mark: 0,
+            line: 1,
+            counted: 0,
+            after_return: false,
+            ended: false,
+            ends_with_newline: false,
+            first_legacy_line: None,
+        })
+    }
+
+    /// The beginning of the text, before anything is consumed.
+    pub fn head(&mut self) -> io::Result<&[u8]> {
+        self.fill_buf()
+    }
+
+    pub fn is_all_in_head(&self) -> bool {
+        self.ended
+    }
+
+    pub fn consumed(&self) -> u64 {
+        self.passed + self.position as u64
+    }
+
+    /// Begins a row or tag. Reading fails once one grows past the limit, before it fills the memory.
+    #[inline]
+    pub fn mark(&mut self) {
+        self.mark = self.consumed();
+    }
+
+    pub fn line(&mut self) -> u32 {
+        self.line = self.line.saturating_add(newlines(&self.chunk[self.counted..self.position]));
+        self.counted = self.position;
+        self.line
+    }
+
+    #[cold]
+    fn next_chunk(&mut self) -> io::Result<()> {
+        if self.consumed() - self.mark > self.limits.field_bytes() {
+            return Err(io::Error::other(self.limits.too_long()));
+        }
+        self.line();
+        self.passed += self.chunk.len() as u64;
+        (self.position, self.counted) = (0, 0);
+        self.chunk.clear();
+        while self.chunk.is_empty() && !self.ended {
+            self.raw.reserve(CHUNK as usize);
+            self.ended = (self.source.by_ref().take(CHUNK).read_to_end(&mut self.raw)? as u64) < CHUNK;
+            self.decode();
+            self.unify_line_ends();
+        }
+        if let Some(&last) = self.chunk.last() {
+            self.ends_with_newline = last == b'\n';
+        }
+        Ok(())
+    }
+
+    fn decode(&mut self) {
+        if Encoding::utf8_valid_up_to(&self.raw) == self.raw.len() {
+            return std::mem::swap(&mut self.raw, &mut self.chunk);
+        }
+        let mut decoded = 0;
+        for piece in self.raw.utf8_chunks() {
+            self.chunk.extend_from_slice(piece.valid().as_bytes());
+            decoded += piece.valid().len();
+            if piece.invalid().is_empty()
+                || (!self.ended && decoded + piece.invalid().len() == self.raw.len())
+            {
+                break;
+            }
+            self.first_legacy_line.get_or_insert_with(|| self.line.saturating_add(newlines(&self.chunk)));
+            self.chunk
+                .extend_from_slice(WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0.as_bytes());
+            decoded += piece.invalid().len();
+        }
+        self.raw.drain(..decoded);
+    }
+
+    fn unify_line_ends(&mut self) {
+        let mut from = usize::from(self.after_return && self.chunk.first() == Some(&b'\n'));
+        self.after_return = self.chunk.last() == Some(&b'\r');
+        let mut kept = 0;
+        while let Some(length) = memchr::memchr(b'\r', &self.chunk[from..]) {
+            self.chunk.copy_within(from..from + length, kept);
+            from += length + 1;
+            from += usize::from(self.chunk.get(from) == Some(&b'\n'));
+            self.chunk[kept + length] = b'\n';
+            kept += length + 1;
+        }
+        self.chunk.drain(kept..from);
+    }
+}
+
+impl BufRead for Text<'_> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.position == self.chunk.len() && !self.ended {
+            self.next_chunk()?;
+        }
+        Ok(&self.chunk[self.position..])
+    }
+
+    #[inline]
+    fn consume(&mut self, count: usize) {
+        self.position += count;
+    }
+}
+
+impl Read for Text<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+pub(super) fn newlines(bytes: &[u8]) -> u32 {
+    memchr::memchr_iter(b'\n', bytes).count() as u32
+}
+
+/// The encoding that the user, the zero bytes of UTF-16 or an XML declaration give.
+fn encoding(head: &[u8], chosen: Option<&str>) -> Result<Option<&'static Encoding>> {
+    let by_label = |label: &str| {
+        Encoding::for_label_no_replacement(label.replace('_', "-").as_bytes())
+            .or_else(|| Encoding::for_label_no_replacement(label.as_bytes()))
+            .ok_or_else(|| {
+                let label = shorten(label, 40);
+                Cause::Malformed(format!(
+                    "the encoding {label:?} is unknown; give --encoding one such as windows-1252"
+                ))
+            })
+    };
+    Ok(match (chosen, head) {
+        (Some(label), _) => Some(by_label(label)?),
+        (_, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]) => {
+            return Err(Cause::Malformed(
+                "the encoding UTF-32 is not supported; save the file as UTF-8".into(),
+            )
+            .into());
+        }
+        (_, [1..=127, 0, 1..=255, 0, ..]) => Some(UTF_16LE),
+        (_, [0, 1..=127, 0, 1..=255, ..]) => Some(UTF_16BE),
+        // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+        _ => {
+            declared(&String::from_utf8_lossy(head)).map(by_label).transpose()?.map(Encoding::output_encoding)
+        }
+    })
+}
+
+fn declared(head: &str) -> Option<&str> {
+    let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
+    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}

@@ -1,0 +1,163 @@
+//! Streams XML elements within the limits, and tells XES from MXML.
+
+use std::borrow::Cow;
+
+use quick_xml::errors::{Error, SyntaxError};
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::attributes::Attribute;
+use quick_xml::events::{BytesRef, BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use super::Raw;
+use super::mxml::Mxml;
+use super::text::Text;
+use super::traces::TraceTables;
+use super::xes::Xes;
+use crate::error::{Cause, Place, Result, shorten};
+use crate::findings::Findings;
+use crate::{Limits, ReadOptions};
+
+/// One XML vocabulary for logs. It sees everything inside the root element.
+pub(super) trait Dialect {
+    const HAS_TEXT: bool;
+    fn open(&mut self, tag: &BytesStart<'_>, tables: &mut TraceTables<'_>) -> Result<(), Cause>;
+    fn text(&mut self, _text: &str) {}
+    fn close(&mut self, tables: &mut TraceTables<'_>) -> Result<(), Cause>;
+    fn finish(self, tables: TraceTables<'_>) -> Raw;
+}
+
+type Parser<'a, 'b> = Reader<&'a mut Text<'b>>;
+
+pub(super) fn read(text: &mut Text<'_>, options: &ReadOptions, findings: &mut Findings) -> Result<Raw> {
+    let mut parser = Reader::from_reader(text);
+    let tables = TraceTables::new(options, findings);
+    let outcome = root(&mut parser).and_then(|root| match root.to_lowercase().as_str() {
+        "log" => body(&mut parser, Xes::default(), tables, &options.limits),
+        "workflowlog" => body(&mut parser, Mxml::default(), tables, &options.limits),
+        "html" | "head" | "body" => Err(Cause::NotALog("a web page (HTML)".into())),
+        "definitions" | "pnml" | "specificationset" => Err(Cause::NotALog("a process design".into())),
+        _ => Err(Cause::NotALog(format!("an XML file whose root is <{}>", shorten(&root, 40)))),
+    });
+    outcome.map_err(|cause| match cause {
+        Cause::NotALog(_) | Cause::NoEvents => cause.into(),
+        _ => cause.at(Place::Line(parser.get_mut().line())),
+    })
+}
+
+fn root(parser: &mut Parser<'_, '_>) -> Result<String, Cause> {
+    let mut buffer = vec![];
+    loop {
+        buffer.clear();
+        match parser.read_event_into(&mut buffer).map_err(cause)? {
+            Event::Start(tag) => return Ok(local_name(&tag).into()),
+            Event::Empty(_) => return Err(Cause::NoEvents),
+            Event::DocType(kind) if kind.trim().to_lowercase().starts_with("html") => {
+                return Ok("html".into());
+            }
+            Event::Eof => return Err(Cause::damaged("it ends before the first element")),
+            _ => {}
+        }
+    }
+}
+
+fn body<D: Dialect>(
+    parser: &mut Parser<'_, '_>,
+    mut dialect: D,
+    mut tables: TraceTables<'_>,
+    limits: &Limits,
+) -> Result<Raw, Cause> {
+    parser.config_mut().trim_text_start = !D::HAS_TEXT;
+    let (mut buffer, mut depth) = (vec![], 1);
+    loop {
+        buffer.clear();
+        let event = parser.read_event_into(&mut buffer).map_err(cause)?;
+        let text = parser.get_mut();
+        match &event {
+            Event::Start(tag) | Event::Empty(tag) => {
+                if depth >= limits.nesting {
+                    let (what, limit) = ("the nesting of elements", limits.nesting.to_string());
+                    return Err(Cause::Limit { what, limit, flag: "--max-nesting" });
+                }
+                text.mark();
+                dialect.open(tag, &mut tables)?;
+                tables.locate(text)?;
+                if matches!(event, Event::Start(_)) { depth += 1 } else { dialect.close(&mut tables)? }
+            }
+            Event::End(_) if depth == 1 => break,
+            Event::End(_) => {
+                depth -= 1;
+                text.mark();
+                dialect.close(&mut tables)?;
+            }
+            Event::Text(content) if D::HAS_TEXT => dialect.text(content),
+            Event::CData(content) if D::HAS_TEXT => dialect.text(content),
+            Event::GeneralRef(name) => dialect.text(&entity(name)?),
+            Event::Eof => return Err(Cause::damaged("it ends before its elements are closed")),
+            _ => {}
+        }
+    }
+    expect_end(parser)?;
+    Ok(dialect.finish(tables))
+}
+
+/// Reading on also makes an archive check its checksum.
+fn expect_end(parser: &mut Parser<'_, '_>) -> Result<(), Cause> {
+    let mut buffer = vec![];
+    loop {
+        buffer.clear();
+        match parser.read_event_into(&mut buffer).map_err(cause)? {
+            Event::Eof => return Ok(()),
+            Event::Start(_) | Event::Empty(_) => {
+                return Err(Cause::Malformed(
+                    "more XML follows the end of the log; keep one log in a file".into(),
+                ));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Only the five built-in entities and character references exist: a DTD is never read.
+fn entity(name: &BytesRef<'_>) -> Result<String, Cause> {
+    let known = name.resolve_char_ref().map_err(cause)?.map(String::from);
+    known.or_else(|| resolve_xml_entity(name).map(String::from)).ok_or_else(|| unknown_entity(name))
+}
+
+fn unknown_entity(name: &str) -> Cause {
+    Cause::Malformed(format!(
+        "the XML entity &{}; is not built in, and others are never expanded",
+        shorten(name, 40)
+    ))
+}
+
+fn cause(error: Error) -> Cause {
+    use quick_xml::escape::EscapeError::UnrecognizedEntity;
+    match error {
+        Error::Io(error) => Cause::of_io(&error),
+        Error::Escape(UnrecognizedEntity(_, name)) => unknown_entity(&name),
+        Error::Syntax(error) if error != SyntaxError::InvalidBangMarkup => Cause::damaged(error),
+        other => {
+            Cause::Malformed(format!("the XML is not well-formed: {}", shorten(&other.to_string(), 200)))
+        }
+    }
+}
+
+#[inline]
+pub(super) fn local_name<'a>(tag: &'a BytesStart<'_>) -> &'a str {
+    let name = tag.name().into_inner();
+    name.bytes().position(|byte| byte == b':').map_or(name, |colon| &name[colon + 1..])
+}
+
+/// The values of two XML attributes, each empty if absent.
+pub(super) fn attributes<'a>(tag: &'a BytesStart<'_>, names: [&str; 2]) -> Result<[Cow<'a, str>; 2], Cause> {
+    let mut values = [Cow::Borrowed(""), Cow::Borrowed("")];
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute: Attribute<'a> = attribute.map_err(|error| cause(error.into()))?;
+        if let Some(index) =
+            names.iter().position(|name| attribute.key.into_inner().eq_ignore_ascii_case(name))
+        {
+            values[index] = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(cause)?;
+        }
+    }
+    Ok(values)
+}

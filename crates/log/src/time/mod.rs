@@ -1,0 +1,34 @@
+//! Times as people write them, and the zones they are in.
+
+mod format;
+mod parse;
+mod stamps;
+mod zone;
+
+pub(crate) use format::TimeFormatter;
+pub use format::format_time;
+pub(crate) use parse::{parse_clock, parse_number, parse_pattern, parse_text};
+pub(crate) use stamps::{BLANK, Example, Resolved, Stamps};
+pub(crate) use zone::OffsetsSeen;
+pub use zone::{parse_timezone, timezone_name};
+
+use crate::{DAY, Micros};
+
+/// Years 1 to 9998, which every zone can show with four digits.
+const EARLIEST: Micros = -719_160 * DAY;
+const LATEST: Micros = 2_932_531 * DAY;
+
+fn timestamp(time: Micros) -> jiff::Timestamp {
+    jiff::Timestamp::from_microsecond(time.clamp(EARLIEST, LATEST)).unwrap_or_default()
+}
+
+/// The date and time that a clock on UTC shows.
+fn civil(time: Micros) -> jiff::civil::DateTime {
+    jiff::tz::Offset::UTC.to_datetime(timestamp(time))
+}
+
+/// The start of a calendar day on a clock without offset, if there is such a day.
+pub(crate) fn midnight(year: i64, month: i64, day: i64) -> Option<Micros> {
+    let date = jiff::civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
+    Some(date.ok()?.duration_since(jiff::civil::date(1970, 1, 1)).as_secs() * crate::SECOND)
+}
