@@ -1,3 +1,130 @@
 //! Discovers control flow and routing from a log, and replays logs on nets.
 //!
 //! Internal to flowtwin: this interface may change in any release.
+
+mod data;
+mod guards;
+mod mine;
+mod nodes;
+mod replay;
+mod routing;
+
+use flowtwin_log::{Micros, WorkLog};
+use flowtwin_model::{Model, Net, ValueSource};
+use indexmap::{IndexMap, IndexSet};
+
+use data::Data;
+use nodes::Nets;
+pub use replay::{CaseState, Position, Thread, case_states};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("the log has no cases to learn a process from")]
+    NoCases,
+    #[error("the net refers to \"{0}\", which is neither a task nor a condition")]
+    UnknownNode(String),
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// For each case, how much it counts in routing probabilities. Empty if all count alike.
+    pub weights: Vec<f64>,
+    /// For each case, whether it went on after the log's end. Empty if all are finished.
+    pub unfinished: Vec<bool>,
+    /// Looks for no concurrency.
+    pub sequential: bool,
+    /// Fits one probability for each flow, and no rules.
+    pub memoryless: bool,
+    /// Fits no rules that depend on when a case arrived.
+    pub stationary: bool,
+}
+
+impl Options {
+    fn is_unfinished(&self, case: usize) -> bool {
+        self.unfinished.get(case).is_some_and(|&unfinished| unfinished)
+    }
+
+    fn weight(&self, case: usize) -> f64 {
+        self.weights.get(case).filter(|weight| weight.is_finite()).map_or(1.0, |weight| weight.max(1e-9))
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct ControlFlow {
+    /// With probabilities, routing rules and the data that tasks set.
+    pub net: Net,
+    /// Those of a design.
+    pub subnets: IndexMap<String, Net>,
+    pub case_data: IndexMap<String, ValueSource>,
+    /// The share of steps on which log and net agree.
+    pub fitness: f64,
+    /// The share of cases that replay without any deviation.
+    pub fitting_cases: f64,
+    /// Of the steps that the net allows after each prefix, the share that the log shows.
+    pub precision: f64,
+    /// For each of the log's items, when the net enabled it; never after its start.
+    pub enabled: Vec<Micros>,
+    /// Activities that a given net has no task for.
+    pub only_in_log: Vec<String>,
+    /// Activities of a given net that the log never shows.
+    pub only_in_net: Vec<String>,
+    /// What was found or left out, in plain words.
+    pub notes: Vec<String>,
+}
+
+/// Mines a sound workflow net and fits its routing.
+pub fn discover(log: &WorkLog, options: &Options) -> Result<ControlFlow, Error> {
+    let nets = Nets { main: mine::mine(log, options), subnets: IndexMap::new() };
+    fit(log, nets, IndexMap::new(), options, routing::Origin::Mined)
+}
+
+/// Fits routing and data to a design, whose structure and guards stay as they are.
+pub fn fit_design(log: &WorkLog, design: &Model, options: &Options) -> Result<ControlFlow, Error> {
+    fit(log, Nets::of(design), design.case_data.clone(), options, routing::Origin::Given)
+}
+
+fn fit(
+    log: &WorkLog,
+    mut nets: Nets,
+    mut case_data: IndexMap<String, ValueSource>,
+    options: &Options,
+    origin: routing::Origin,
+) -> Result<ControlFlow, Error> {
+    if log.items.is_empty() {
+        return Err(Error::NoCases);
+    }
+    let replay = replay::replay(log, &nets, options)?;
+    let (only_in_log, only_in_net) = unmatched_activities(log, &nets);
+    let mut notes = Vec::new();
+    let data = Data::of(log, &nets, &mut notes);
+    data.write(&mut nets, &mut case_data);
+    routing::fit(
+        &mut nets,
+        origin,
+        &routing::Evidence { log, replay: &replay, data: &data, options },
+        &mut notes,
+    )?;
+    Ok(ControlFlow {
+        net: nets.main,
+        subnets: nets.subnets,
+        case_data,
+        fitness: replay.fitness,
+        fitting_cases: replay.fitting_cases as f64 / log.cases.len() as f64,
+        precision: replay.precision,
+        enabled: replay.enabled,
+        only_in_log,
+        only_in_net,
+        notes,
+    })
+}
+
+fn unmatched_activities(log: &WorkLog, nets: &Nets) -> (Vec<String>, Vec<String>) {
+    let mut seen = vec![false; log.activities.len()];
+    log.items.iter().for_each(|item| seen[item.activity as usize] = true);
+    let logged: IndexSet<&str> =
+        log.activities.iter().zip(seen).filter(|(_, seen)| *seen).map(|(name, _)| name.as_str()).collect();
+    let designed: IndexSet<&str> = nets.nodes().iter().filter_map(nodes::Node::activity).collect();
+    let only =
+        |a: &IndexSet<&str>, b: &IndexSet<&str>| a.difference(b).map(|&name| name.to_owned()).collect();
+    (only(&logged, &designed), only(&designed, &logged))
+}

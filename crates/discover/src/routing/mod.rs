@@ -1,0 +1,180 @@
+//! Routing probabilities from the choices that replay saw, and rules where they depend on the case.
+
+mod features;
+mod periods;
+mod rules;
+mod situations;
+mod tree;
+
+use flowtwin_log::WorkLog;
+use flowtwin_model::{Flow, RoutingRule, Split};
+use rayon::prelude::*;
+
+use crate::data::Data;
+use crate::nodes::{Graph, Nets, Node};
+use crate::replay::{Decision, Replay, Verdict};
+use crate::{Error, Options, guards};
+use features::Features;
+use situations::Situations;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Mined,
+    Given,
+}
+
+pub struct Evidence<'a> {
+    pub log: &'a WorkLog,
+    pub replay: &'a Replay,
+    pub data: &'a Data<'a>,
+    pub options: &'a Options,
+}
+
+struct Routing {
+    probabilities: Vec<f64>,
+    rules: Vec<RoutingRule>,
+}
+
+/// Rules are learned from about this many decisions in all, which bounds the work for a large log.
+const MOST_DECISIONS: usize = 400_000;
+
+pub fn fit(
+    nets: &mut Nets,
+    origin: Origin,
+    evidence: &Evidence,
+    notes: &mut Vec<String>,
+) -> Result<(), Error> {
+    let (graph, features) = (Graph::of(nets)?, Features::of(evidence));
+    let decisions = &evidence.replay.decisions;
+    let sample = (MOST_DECISIONS / decisions.iter().filter(|seen| !seen.is_empty()).count().max(1))
+        .clamp(2000, 30_000);
+    let route = |(number, node): (usize, &Node)| {
+        if decisions[number].is_empty() || keeps_guards(node, evidence.data) {
+            return None;
+        }
+        if node.task.is_some_and(|task| task.split == Split::Or) {
+            return Some(Routing {
+                probabilities: option_shares(node, &decisions[number], evidence),
+                rules: vec![],
+            });
+        }
+        let choices = choices(&decisions[number], &graph.ending_flows(number), evidence);
+        let probabilities = shares(node, &choices, origin, evidence);
+        let mut rules = Vec::new();
+        if !evidence.options.memoryless && !choices.is_empty() {
+            let situations = Situations::of(&choices, node, sample, &features, evidence);
+            rules = rules::write(&tree::grow(&situations), &situations, node, &features);
+            if graph.may_repeat(number) {
+                rules::bound_length(&mut rules, node, &probabilities, evidence.log);
+            }
+        }
+        Some(Routing { probabilities, rules })
+    };
+    let routings: Vec<_> = graph.nodes.par_iter().enumerate().map(route).collect();
+    write(nets, routings, notes);
+    notes.extend(periods::drift_note(nets));
+    Ok(())
+}
+
+/// Guards on data that the log lacks would steer cases by made-up values.
+fn keeps_guards(node: &Node, data: &Data) -> bool {
+    node.next.iter().any(|flow| flow.when.is_some())
+        && guards::tested_by(node.next).iter().all(|name| data.has(name))
+}
+
+/// `routings` are in the order of the nodes.
+fn write(nets: &mut Nets, routings: Vec<Option<Routing>>, notes: &mut Vec<String>) {
+    let (mut routings, mut unguarded, mut drawn) = (routings.into_iter(), Vec::new(), Vec::new());
+    let mut write_next = |name: &String, flows: &mut Vec<Flow>, rules: &mut Vec<RoutingRule>| {
+        let Some(routing) = routings.next().flatten() else { return false };
+        unguarded.extend(flows.iter().any(|flow| flow.when.is_some()).then(|| name.clone()));
+        for (flow, share) in flows.iter_mut().zip(routing.probabilities) {
+            (flow.probability, flow.when) = (Some(share), None);
+        }
+        *rules = routing.rules;
+        true
+    };
+    for net in nets.iter_mut() {
+        for (name, task) in &mut net.tasks {
+            write_next(name, &mut task.next, &mut task.rules);
+        }
+        for (name, condition) in &mut net.conditions {
+            if write_next(name, &mut condition.next, &mut condition.rules)
+                && std::mem::take(&mut condition.deferred)
+            {
+                drawn.push(name.clone());
+            }
+        }
+    }
+    if !unguarded.is_empty() {
+        let names = unguarded.join(", ");
+        notes.push(format!(
+            "The log lacks the data for the guards after {names}, so its shares take their place."
+        ));
+    }
+    if !drawn.is_empty() {
+        notes.push(format!("The deferred choices at {} are drawn by the log's shares.", drawn.join(", ")));
+    }
+}
+
+/// A decision at an XOR split, with the flow that was taken.
+#[derive(Debug, Clone, Copy)]
+struct Choice {
+    case: u32,
+    done: u32,
+    flow: u32,
+}
+
+/// A case that went on unseen is taken to do as the last case did that went on from the same activities.
+/// Leaving it out would make ending look likelier than it is.
+fn choices(decisions: &[Decision], ending: &[bool], evidence: &Evidence) -> Vec<Choice> {
+    let goes_on = |decision: &Decision| match decision.verdict {
+        Verdict::Took(flow) if !ending[flow as usize] => Some(flow),
+        _ => None,
+    };
+    let earlier = |decision: &Decision| {
+        let done = evidence.replay.history(evidence.log, decision.case, decision.done);
+        done.iter().nth_back(1).map(|&row| evidence.log.items[row as usize].activity)
+    };
+    let choose = |(position, decision): (usize, &Decision)| {
+        let flow = match decision.verdict {
+            Verdict::Took(flow) => flow,
+            Verdict::WentOn if ending.contains(&true) => {
+                let others = || decisions[..position].iter().rev().take(200);
+                let mut alike = others().filter(|other| earlier(other) == earlier(decision));
+                alike.find_map(goes_on).or_else(|| others().find_map(goes_on))?
+            }
+            Verdict::WentOn | Verdict::Left(_) => return None,
+        };
+        Some(Choice { case: decision.case, done: decision.done, flow })
+    };
+    decisions.iter().enumerate().filter_map(choose).collect()
+}
+
+fn shares(node: &Node, choices: &[Choice], origin: Origin, evidence: &Evidence) -> Vec<f64> {
+    let mut counts = vec![0.0; node.next.len()];
+    choices
+        .iter()
+        .for_each(|choice| counts[choice.flow as usize] += evidence.options.weight(choice.case as usize));
+    // A flow that was never taken may be the only way out, unless a case has shown another.
+    let way_out_seen = choices.iter().any(|choice| evidence.replay.ended[choice.case as usize]);
+    if origin == Origin::Mined || !way_out_seen {
+        let half_a_case = 0.5 * counts.iter().sum::<f64>().max(1e-9) / choices.len().max(1) as f64;
+        counts.iter_mut().filter(|count| **count == 0.0).for_each(|count| *count = half_a_case);
+    }
+    rules::probabilities(&counts)
+}
+
+fn option_shares(node: &Node, decisions: &[Decision], evidence: &Evidence) -> Vec<f64> {
+    let (mut taken, mut offered) = (vec![0.0; node.next.len()], vec![0.0; node.next.len()]);
+    for decision in decisions {
+        if let Verdict::Took(flow) | Verdict::Left(flow) = decision.verdict {
+            let weight = evidence.options.weight(decision.case as usize);
+            offered[flow as usize] += weight;
+            taken[flow as usize] += weight * f64::from(decision.verdict == Verdict::Took(flow));
+        }
+    }
+    let share =
+        |(taken, offered): (f64, f64)| if offered > 0.0 { rules::rounded(taken / offered) } else { 0.5 };
+    taken.into_iter().zip(offered).map(share).collect()
+}

@@ -1,0 +1,64 @@
+//! Periods of arrival, between which routing may have drifted.
+
+use flowtwin_log::{DAY, HOUR, Micros, WorkLog};
+
+use crate::Options;
+use crate::nodes::Nets;
+
+const PERIODS: usize = 24;
+
+pub struct Periods {
+    /// When each period but the first begins.
+    pub cuts: Vec<Micros>,
+    /// In a log of finished cases only, slow cases that arrived from this time on are missing.
+    pub biased_from: Micros,
+    pub last_arrival: Micros,
+}
+
+impl Periods {
+    pub fn of(log: &WorkLog, options: &Options) -> Self {
+        let arrivals: Vec<Micros> = log.cases.iter().map(|case| log.first_start(case)).collect();
+        let (first, last_arrival) =
+            (arrivals.iter().min().map_or(0, |&t| t), arrivals.iter().max().map_or(0, |&t| t));
+        let unit = if last_arrival.saturating_sub(first) > 30 * DAY { DAY } else { HOUR };
+        let cut =
+            |period: usize| Some(arrivals.get(arrivals.len() * period / PERIODS)?.div_euclid(unit) * unit);
+        let mut cuts: Vec<Micros> = (1..PERIODS).filter_map(cut).filter(|_| !options.stationary).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let only_finished = !options.unfinished.contains(&true);
+        let biased_from =
+            if only_finished { log.period().end.saturating_sub(slow_case(log)) } else { Micros::MAX };
+        Self { cuts, biased_from, last_arrival }
+    }
+
+    pub fn bin(&self, arrival: Micros) -> u16 {
+        self.cuts.partition_point(|&cut| cut <= arrival) as u16
+    }
+}
+
+/// How long the slower cases take, among the earlier half, which had the time to finish.
+fn slow_case(log: &WorkLog) -> Micros {
+    let earlier = log.cases.iter().take(log.cases.len().div_ceil(2));
+    let mut durations: Vec<Micros> =
+        earlier.map(|case| log.completion(case).saturating_sub(log.first_start(case))).collect();
+    durations.sort_unstable();
+    durations.get(durations.len() * 9 / 10).copied().unwrap_or(0)
+}
+
+pub fn drift_note(nets: &Nets) -> Option<String> {
+    let drifting = nets
+        .nodes()
+        .into_iter()
+        .filter(|node| node.rules.iter().any(|rule| rule.context.arrived_from.is_some()));
+    let names: Vec<String> = drifting.map(|node| format!("\"{}\"", node.name)).collect();
+    let more = names.len().checked_sub(5).filter(|&more| more > 0).map(|more| format!(" and {more} more"));
+    (!names.is_empty()).then(|| {
+        format!(
+            "Routing changed over time after {}{}. Later cases follow the latest period in which slow cases had \
+             time to finish.",
+            names[..names.len().min(5)].join(", "),
+            more.unwrap_or_default()
+        )
+    })
+}

@@ -1,0 +1,107 @@
+//! Writes a tree's leaves as rules that an analyst can read.
+
+use flowtwin_log::{Micros, SECOND, WorkLog};
+use flowtwin_model::{Context, Expression, RoutingRule};
+use jiff::Timestamp;
+
+use super::features::{Feature, Features};
+use super::situations::Situations;
+use super::tree::{Leaf, Test, knob};
+use crate::data::Kind;
+use crate::nodes::Node;
+
+/// A flow that a rule's cases never took is left out if the prior gives it less than this.
+const NEGLIGIBLE: f64 = 0.01;
+
+pub fn write(leaves: &[Leaf], situations: &Situations, node: &Node, features: &Features) -> Vec<RoutingRule> {
+    let rule = |leaf: &Leaf| {
+        let total: f64 = leaf.counts.iter().sum();
+        let smoothed = |(&count, prior): (&f64, &f64)| {
+            let weight = count + knob("K_SMOOTH", 0.5) * prior;
+            if count > 0.0 || weight > NEGLIGIBLE * total { weight } else { 0.0 }
+        };
+        let weights: Vec<f64> = leaf.counts.iter().zip(&leaf.prior).map(smoothed).collect();
+        RoutingRule {
+            context: context(&leaf.tests, situations, features),
+            probabilities: by_target(node, &probabilities(&weights)),
+            n: Some(leaf.decisions as u64),
+        }
+    };
+    if leaves.len() > 1 { leaves.iter().map(rule).collect() } else { Vec::new() }
+}
+
+/// Rules that leave out flows can trap a case in a loop. Once it is longer than any in the log, it
+/// follows the node's own probabilities, under which every case ends.
+pub fn bound_length(rules: &mut Vec<RoutingRule>, node: &Node, own: &[f64], log: &WorkLog) {
+    let probabilities = by_target(node, own);
+    if rules.iter().any(|rule| rule.probabilities.len() < probabilities.len()) {
+        let longest = log.cases.iter().map(|case| case.items.len()).max().unwrap_or(0);
+        let context =
+            Context { when: Some(Expression::new(format!("done() > {longest}"))), ..Context::default() };
+        rules.insert(0, RoutingRule { context, probabilities, n: None });
+    }
+}
+
+fn by_target(node: &Node, probabilities: &[f64]) -> indexmap::IndexMap<String, f64> {
+    let mut by_target = indexmap::IndexMap::new();
+    for (flow, probability) in
+        node.next.iter().zip(probabilities).filter(|(_, probability)| **probability > 0.0)
+    {
+        *by_target.entry(flow.to.clone()).or_default() += probability;
+    }
+    by_target
+}
+
+/// Short numbers in proportion to the weights, that add up to 1.
+pub fn probabilities(weights: &[f64]) -> Vec<f64> {
+    let total: f64 = weights.iter().sum();
+    let mut shares: Vec<f64> = weights.iter().map(|weight| rounded(weight / total)).collect();
+    let excess = shares.iter().sum::<f64>() - 1.0;
+    if let Some(largest) = shares.iter_mut().max_by(|a, b| a.total_cmp(b)) {
+        *largest = ((*largest - excess) * 1e6).round() / 1e6;
+    }
+    shares
+}
+
+/// Four decimals, or six for a small share; never zero unless it was.
+pub fn rounded(share: f64) -> f64 {
+    let unit = if share < 0.001 { 1e6 } else { 1e4 };
+    if share > 0.0 { (share * unit).round().max(1.0) / unit } else { 0.0 }
+}
+
+fn context(tests: &[Test], situations: &Situations, features: &Features) -> Context {
+    let (mut context, mut parts) = (Context::default(), Vec::new());
+    let name = |activity: u32| features.log.activities[activity as usize].clone();
+    let moment = |time: Micros| Timestamp::from_second(time.div_euclid(SECOND)).ok();
+    for &Test { feature, bin, .. } in tests {
+        let index = usize::from(bin) - 1;
+        match feature {
+            Feature::History(length) => {
+                context.after = situations.histories[length - 1][index].iter().copied().map(name).collect();
+            }
+            Feature::Count(activity) => {
+                parts.push(format!("count({}) >= {bin}", Expression::text(&name(activity))))
+            }
+            Feature::Done => parts.push(format!("done() >= {bin}")),
+            Feature::Variable(variable) => parts.push(comparison(features, variable, index)),
+            Feature::Period => {
+                let (periods, from) = (&features.periods, features.periods.cuts[index]);
+                context.arrived_from = moment(from);
+                if from >= periods.biased_from && knob("K_UNTIL", 1.0) > 0.0 {
+                    context.arrived_until = moment(periods.last_arrival.saturating_add(SECOND));
+                }
+            }
+        }
+    }
+    Context { when: (!parts.is_empty()).then(|| Expression::new(parts.join(" and "))), ..context }
+}
+
+fn comparison(features: &Features, variable: usize, index: usize) -> String {
+    let (name, column) =
+        (Expression::name(features.variables[variable].name), &features.variables[variable].column);
+    match column.kind {
+        Kind::Text => format!("{name} == {}", Expression::text(column.label(index as f64))),
+        Kind::Boolean => format!("{name} == {}", index > 0),
+        Kind::Integer | Kind::Number => format!("{name} >= {}", features.cuts[variable][index - 1]),
+    }
+}

@@ -1,0 +1,221 @@
+//! Grows a decision tree over a node's situations. A split must make the choices likelier even after
+//! paying for its probabilities (a Dirichlet prior around the parent's) and for having been searched for.
+
+use statrs::function::gamma::ln_gamma;
+
+use super::features::Feature;
+use super::situations::{Column, Situations};
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+const MOST_RULES: usize = 120;
+/// No rule has more tests than this.
+const MOST_TESTS: usize = 5;
+const LEAST_DECISIONS: f64 = 3.0;
+/// A rule about case data or a period needs this many cases, lest it describe single ones.
+const LEAST_CASES: f64 = 10.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Is,
+    AtLeast,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Test {
+    pub feature: Feature,
+    pub comparison: Comparison,
+    pub bin: u16,
+}
+
+/// Leaves are listed so that a case belongs to the first whose tests it passes.
+#[derive(Debug)]
+pub struct Leaf {
+    pub tests: Vec<Test>,
+    pub counts: Vec<f64>,
+    /// The probabilities to fall back on where counts are few.
+    pub prior: Vec<f64>,
+    pub decisions: usize,
+}
+
+pub fn grow(situations: &Situations) -> Vec<Leaf> {
+    let rows: Vec<u32> = (0..situations.rows.len() as u32).collect();
+    let prior = shares(&count(situations, &rows));
+    let mut search = Search {
+        situations,
+        histogram: Vec::new(),
+        strength: knob("K_ALPHA", 4.0),
+        margin: knob("K_MARGIN", 1.0),
+    };
+    let mut branches = vec![search.branch(Vec::new(), rows, prior)];
+    while branches.len() < MOST_RULES {
+        let splits = branches.iter().enumerate().filter_map(|(at, branch)| Some((at, branch.best?)));
+        let Some((at, split)) = splits.max_by(|a, b| a.1.gain.total_cmp(&b.1.gain)) else { break };
+        let Branch { leaf, rows, .. } = branches.remove(at);
+        let bins = &situations.columns[split.column].bins;
+        let (passing, rest) = rows.into_iter().partition(|&row| match split.test.comparison {
+            Comparison::Is => bins[row as usize] == split.test.bin,
+            Comparison::AtLeast => bins[row as usize] >= split.test.bin,
+        });
+        let prior = shares(&leaf.counts);
+        let tests = leaf
+            .tests
+            .iter()
+            .copied()
+            .filter(|test| !implies(split.test, *test))
+            .chain([split.test])
+            .collect();
+        branches.splice(
+            at..at,
+            [search.branch(tests, passing, prior.clone()), search.branch(leaf.tests, rest, prior)],
+        );
+    }
+    branches.into_iter().map(|branch| branch.leaf).collect()
+}
+
+/// Among the cases that pass `earlier`, a test of the same thing can only be narrower.
+fn implies(later: Test, earlier: Test) -> bool {
+    matches!((later.feature, earlier.feature), (Feature::History(_), Feature::History(_)))
+        || later.feature == earlier.feature
+}
+
+struct Branch {
+    leaf: Leaf,
+    rows: Vec<u32>,
+    best: Option<Split>,
+}
+
+#[derive(Clone, Copy)]
+struct Split {
+    column: usize,
+    test: Test,
+    gain: f64,
+}
+
+struct Search<'a> {
+    situations: &'a Situations,
+    /// Bins by flows; all zero between uses.
+    histogram: Vec<f64>,
+    strength: f64,
+    margin: f64,
+}
+
+impl Search<'_> {
+    fn branch(&mut self, tests: Vec<Test>, rows: Vec<u32>, prior: Vec<f64>) -> Branch {
+        let counts = count(self.situations, &rows);
+        let mut best: Option<Split> = None;
+        if tests.len() < MOST_TESTS && counts.iter().filter(|&&count| count > 0.0).count() > 1 {
+            let case_of = |row: &u32| self.situations.rows[*row as usize].case;
+            let cases = rows.chunk_by(|a, b| case_of(a) == case_of(b)).count() as f64;
+            for (number, column) in self.situations.columns.iter().enumerate() {
+                let worth =
+                    if column.of_case { (cases / rows.len() as f64).powf(knob("K_WORTH", 0.5)) } else { 1.0 };
+                let least =
+                    if column.of_case { LEAST_CASES * rows.len() as f64 / cases } else { LEAST_DECISIONS };
+                let judge = Judge::new(&counts, self.strength, worth, least);
+                if let Some((test, gain)) = self.best_test(column, &rows, &judge)
+                    && gain > best.map_or(0.0, |best| best.gain) + 1e-6
+                {
+                    best = Some(Split { column: number, test, gain });
+                }
+            }
+        }
+        Branch { leaf: Leaf { tests, counts, prior, decisions: rows.len() }, rows, best }
+    }
+
+    fn best_test(&mut self, column: &Column, rows: &[u32], judge: &Judge) -> Option<(Test, f64)> {
+        let flows = self.situations.flows;
+        self.histogram.resize(self.histogram.len().max(column.size * flows), 0.0);
+        let mut used = vec![false; column.size];
+        for &row in rows {
+            let (bin, row) = (usize::from(column.bins[row as usize]), &self.situations.rows[row as usize]);
+            self.histogram[bin * flows + row.flow] += row.weight;
+            used[bin] = true;
+        }
+        let (mut passing, mut best, mut tried) = (vec![0.0; flows], None, 0.0_f64);
+        // The first bin of a variable that is a number is tested as "at least the least cut".
+        let least_bin = if column.ordered && matches!(column.feature, Feature::Variable(_)) { 2 } else { 1 };
+        for bin in (0..column.size).rev().filter(|&bin| used[bin]) {
+            for (passing, count) in passing.iter_mut().zip(&mut self.histogram[bin * flows..]) {
+                *passing = std::mem::take(count) + if column.ordered { *passing } else { 0.0 };
+            }
+            if let Some(gain) = judge.gain(&passing).filter(|_| bin >= least_bin) {
+                tried += 1.0;
+                best = best.filter(|&(_, best)| best > gain).or(Some((bin as u16, gain)));
+            }
+        }
+        let comparison = if column.ordered { Comparison::AtLeast } else { Comparison::Is };
+        let price = self.margin + tried.ln() * knob("K_TRIED", 1.0) + price(column.feature);
+        best.map(|(bin, gain)| (Test { feature: column.feature, comparison, bin }, gain - price))
+    }
+}
+
+/// Minus the logarithm of how likely a kind of feature is to matter: the recent past most of all.
+fn price(feature: Feature) -> f64 {
+    match feature {
+        Feature::History(length) => knob("K_HIST", 1.0) * length.saturating_sub(2) as f64,
+        Feature::Done => knob("K_DONE", 1.5),
+        Feature::Period => knob("K_PERIOD", 1.5),
+        Feature::Count(_) => knob("K_COUNT", 3.0),
+        Feature::Variable(_) => 3.0,
+    }
+}
+
+/// Compares splits of one set of decisions with leaving it whole.
+struct Judge {
+    /// For each flow that occurs: its number, count, prior weight and that weight's log-gamma.
+    flows: Vec<(usize, f64, f64, f64)>,
+    total: f64,
+    strength: f64,
+    /// How much independent evidence one decision is.
+    worth: f64,
+    least: f64,
+    whole: f64,
+}
+
+impl Judge {
+    fn new(counts: &[f64], strength: f64, worth: f64, least: f64) -> Self {
+        let total: f64 = counts.iter().sum();
+        let occurring = counts.iter().enumerate().filter(|(_, count)| **count > 0.0);
+        let with_prior = |(flow, &count): (usize, &f64)| {
+            let prior = strength * count / total;
+            (flow, count, prior, ln_gamma(prior))
+        };
+        let mut judge =
+            Self { flows: occurring.map(with_prior).collect(), total, strength, worth, least, whole: 0.0 };
+        judge.whole = judge.evidence(total, |_, count| count);
+        judge
+    }
+
+    fn gain(&self, passing: &[f64]) -> Option<f64> {
+        let size: f64 = passing.iter().sum();
+        (size.min(self.total - size) >= self.least - 1e-6).then(|| {
+            self.evidence(size, |flow, _| passing[flow])
+                + self.evidence(self.total - size, |flow, count| count - passing[flow])
+                - self.whole
+        })
+    }
+
+    /// The logarithm of the Dirichlet-multinomial likelihood.
+    fn evidence(&self, size: f64, part: impl Fn(usize, f64) -> f64) -> f64 {
+        let term = |&(flow, count, prior, of_prior): &(usize, f64, f64, f64)| {
+            let part = part(flow, count) * self.worth;
+            if part > 1e-9 { ln_gamma(prior + part) - of_prior } else { 0.0 }
+        };
+        self.flows.iter().map(term).sum::<f64>() + ln_gamma(self.strength)
+            - ln_gamma(self.strength + size * self.worth)
+    }
+}
+
+fn count(situations: &Situations, rows: &[u32]) -> Vec<f64> {
+    let mut counts = vec![0.0; situations.flows];
+    rows.iter().map(|&row| situations.rows[row as usize]).for_each(|row| counts[row.flow] += row.weight);
+    counts
+}
+
+fn shares(counts: &[f64]) -> Vec<f64> {
+    let total = counts.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    counts.iter().map(|count| count / total).collect()
+}

@@ -1,0 +1,77 @@
+use flowtwin_discover::{Options, discover};
+use flowtwin_log::HOUR;
+use flowtwin_model::RoutingRule;
+use rand::RngExt;
+
+use crate::play::{log_of_traces, mine, probability, rng};
+
+fn share(rule: &RoutingRule, to: &str) -> f64 {
+    rule.probabilities.get(to).copied().unwrap_or(0.0)
+}
+
+#[test]
+fn a_choice_that_follows_an_earlier_one_gets_a_rule() {
+    let mut rng = rng();
+    let found = mine(&log_of_traces((0..400).map(|_| if rng.random_bool(0.4) { "abde" } else { "acdf" })));
+    let rules = &found.net.tasks["d"].rules;
+    let [first, otherwise] = rules.as_slice() else { panic!("{rules:?}") };
+    let (own, other) = if first.context.after == ["b", "d"] { ("e", "f") } else { ("f", "e") };
+    assert_eq!((share(first, own), share(otherwise, other)), (1.0, 1.0));
+}
+
+#[test]
+fn a_loop_with_a_fixed_number_of_rounds_is_counted_and_still_ends() {
+    let found = mine(&log_of_traces(vec![format!("a{}c", "b".repeat(8)); 100]));
+    let rules = &found.net.tasks["b"].rules;
+    assert_eq!(rules[0].context.when.as_ref().unwrap().source(), "done() > 10");
+    assert!(share(&rules[0], "c") > 0.0);
+    assert_eq!(rules[1].context.when.as_ref().unwrap().source(), "done() >= 9");
+    assert_eq!((share(&rules[1], "c"), share(&rules[2], "b")), (1.0, 1.0));
+}
+
+#[test]
+fn a_change_of_routing_is_dated_and_its_last_level_goes_on() {
+    let mut rng = rng();
+    let trace = |case| if rng.random_bool(if case < 1200 { 0.8 } else { 0.3 }) { "ab" } else { "ac" };
+    let log = log_of_traces((0..1800).map(trace));
+    let found = mine(&log);
+    let [later, earlier] = found.net.tasks["a"].rules.as_slice() else { panic!("{:?}", found.net) };
+    assert!((later.context.arrived_from.unwrap().as_microsecond() / HOUR - 1200).abs() <= 48);
+    assert_eq!(later.context.arrived_until, None);
+    assert!((share(later, "b") - 0.3).abs() < 0.05 && (share(earlier, "b") - 0.8).abs() < 0.05);
+    assert!(found.notes.iter().any(|note| note.contains("changed over time")));
+    let stationary = discover(&log, &Options { stationary: true, ..Options::default() }).unwrap();
+    assert!(stationary.net.tasks["a"].rules.is_empty());
+}
+
+#[test]
+fn the_quick_cases_at_the_end_of_a_log_set_no_trend() {
+    let mut rng = rng();
+    let mut log = log_of_traces((0..2000).map(|_| if rng.random_bool(0.5) { "ab" } else { "ac" }));
+    log.items
+        .iter_mut()
+        .filter(|item| log.activities[item.activity as usize] == "b")
+        .for_each(|item| item.end += 500 * HOUR);
+    let finished: Vec<bool> = log.cases.iter().map(|case| log.completion(case) < 2000 * HOUR).collect();
+    let found = mine(&log.filter(|item| finished[item.case as usize]));
+    let lasting =
+        found.net.tasks["a"].rules.iter().find(|rule| rule.context.arrived_until.is_none()).unwrap();
+    assert!((share(lasting, "b") - 0.5).abs() < 0.06, "{lasting:?}");
+}
+
+#[test]
+fn unfinished_cases_are_no_evidence_for_ending() {
+    let log = log_of_traces(["abc", "ab", "ab", "a"].repeat(50));
+    let unfinished = [false, false, true, true].repeat(50);
+    let found = discover(&log, &Options { unfinished, memoryless: true, ..Options::default() }).unwrap();
+    assert_eq!(probability(&found.net, "a", "end"), 0.0);
+    assert!((probability(&found.net, "b", "end") - 1.0 / 3.0).abs() < 0.001);
+    assert_eq!(found.fitness, 1.0);
+}
+
+#[test]
+fn weights_shift_probabilities() {
+    let options = Options { weights: [3.0, 1.0].repeat(50), ..Options::default() };
+    let found = discover(&log_of_traces(["ab", "ac"].repeat(50)), &options).unwrap();
+    assert_eq!(probability(&found.net, "a", "b"), 0.75);
+}
