@@ -22,6 +22,7 @@ mod staff;
 mod summary;
 mod waiting;
 mod week;
+pub mod workload;
 
 pub use cut::{Cut, Ending};
 pub use duty::Duty;

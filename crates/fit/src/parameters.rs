@@ -16,6 +16,7 @@ use crate::roles::{self, Role, unused_name};
 use crate::staff::{Member, Relief, Staff};
 use crate::waiting::{self, OutsideWaits};
 use crate::week::OpenHours;
+use crate::workload::{self, Speeds};
 use crate::{Cut, distribution, service};
 
 /// With more of its waiting outside than this, the order of an activity's queue cannot be seen.
@@ -57,7 +58,7 @@ impl Parameters {
         let duty = Duty::of(&index, &roles);
         let mut notes = Vec::new();
         let arrivals = arrivals::fit(&index, &duty.holidays, cut, &mut notes);
-        let (speeds, item_factors) = (vec![Vec::new(); log.resources.len()], vec![1.0; log.items.len()]);
+        let Speeds { by_resource: speeds, item_factors } = workload::speeds(&index, &duty);
         let at_reference = |(item, factor)| seconds(duty.service_time(item)) / factor;
         let service_seconds: Vec<f64> = log.items.par_iter().zip(&item_factors).map(at_reference).collect();
         let (staff, activities) =
