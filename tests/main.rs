@@ -1,7 +1,10 @@
 //! End-to-end tests: each runs the real binary in a scratch folder.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test fails by panicking")]
-#![allow(dead_code, reason = "the tests that use the harness are still to come")]
 
+mod compare;
 mod harness;
+mod merge;
+mod pipelines;
+mod round_trip;
 mod usage;

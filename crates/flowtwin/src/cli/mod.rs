@@ -1,21 +1,40 @@
 //! The command line: one module for each command, with its `Args` and its `run`.
 
+mod backtest;
+mod compare;
 mod completions;
+mod convert;
+mod discover;
+mod export;
 mod failure;
+mod forecast;
 mod format;
+mod inspect;
+mod limits;
+mod loading;
+mod main_job;
+mod merge;
+mod reading;
+mod run;
+mod simulate;
+mod studies;
+mod validate;
+mod workload;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use failure::UsageError;
-use format::Format;
+use format::{Format, ReportFlag};
+use limits::LimitArgs;
 
 const EXAMPLES: &str = "\
 Examples:
-  flowtwin run log.xes.gz -o out                 model, validation and report of a log
-  flowtwin simulate out/model.json --cases 5000  flow time, waiting and utilisation
-  flowtwin help simulate                         the options of one command
+  flowtwin run log.xes.gz -o out                    model, validation and report of a log
+  flowtwin compare out/model.json more-staff.toml   what if
+  flowtwin forecast out/model.json --state log.csv  what next
+  flowtwin help compare                             the options of one command
 
 Exit status: 0 on success, 1 for bad input, 2 for bad usage.";
 
@@ -30,12 +49,40 @@ struct Cli {
 #[derive(Subcommand)]
 #[allow(clippy::large_enum_variant, reason = "there is only ever one")]
 enum Command {
+    Run(run::Args),
+    Inspect(inspect::Args),
+    Convert(convert::Args),
+    Discover(discover::Args),
+    Simulate(simulate::Args),
+    Validate(validate::Args),
+    Workload(workload::Args),
+    Compare(compare::Args),
+    Merge(merge::Args),
+    Forecast(forecast::Args),
+    Backtest(backtest::Args),
+    Export(export::Args),
+    /// Print the JSON Schema of model files
+    #[command(after_help = "Examples:\n  flowtwin schema > model.schema.json")]
+    Schema,
     Completions(completions::Args),
 }
 
 impl Command {
     fn run(self) -> anyhow::Result<()> {
         match self {
+            Self::Run(args) => run::run(args),
+            Self::Inspect(args) => inspect::run(args),
+            Self::Convert(args) => convert::run(args),
+            Self::Discover(args) => discover::run(args),
+            Self::Simulate(args) => simulate::run(args),
+            Self::Validate(args) => validate::run(args),
+            Self::Workload(args) => workload::run(args),
+            Self::Compare(args) => compare::run(args),
+            Self::Merge(args) => merge::run(args),
+            Self::Forecast(args) => forecast::run(args),
+            Self::Backtest(args) => backtest::run(args),
+            Self::Export(args) => export::run(args),
+            Self::Schema => crate::terminal::print(flowtwin_model::Model::schema()),
             Self::Completions(args) => completions::run(args),
         }
     }

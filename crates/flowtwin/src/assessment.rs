@@ -1,0 +1,126 @@
+//! How well a model matches its log: on the cases that it was fitted to, and on later ones held out.
+
+use flowtwin_fit::{Cut, Ending};
+use flowtwin_log::{Micros, WorkLog};
+use flowtwin_model::{Duration, Model};
+use flowtwin_simulate::{Estimate, Kpis, Run, Simulator};
+use flowtwin_validate::{Profile, Recording, Validation};
+use rayon::prelude::*;
+
+use crate::calibrate::{Settings, calibrate};
+use crate::report::{Portrait, Portraits};
+use crate::simulated;
+
+/// Small logs are simulated more often, up to about this many items in all.
+const ITEMS: usize = 400_000;
+const MOST_REPLICATIONS: usize = 10;
+const HELD_OUT: f64 = 0.25;
+const LEAST_HELD_OUT: usize = 20;
+
+/// A real log beside simulated ones.
+pub struct Comparison {
+    pub validation: Validation,
+    real: Portrait,
+    simulated: Vec<Portrait>,
+}
+
+impl Comparison {
+    pub fn of_logs(real: WorkLog, simulated: WorkLog) -> Self {
+        let (real, simulated) = flowtwin_validate::on_equal_terms(real, simulated);
+        Self::new(&real, vec![mine(&simulated)])
+    }
+
+    fn new(real: &WorkLog, simulated: Vec<(Profile, Portrait)>) -> Self {
+        let ((profile, portrait), (profiles, simulated)): (_, (Vec<_>, _)) =
+            (mine(real), simulated.into_iter().unzip());
+        Self { validation: Validation::of(real, &profile, &profiles), real: portrait, simulated }
+    }
+
+    pub fn portraits(&self) -> Portraits<'_> {
+        Portraits { real: &self.real, simulated: &self.simulated }
+    }
+}
+
+fn mine(log: &WorkLog) -> (Profile, Portrait) {
+    let measured = flowtwin_fit::measure(log);
+    rayon::join(|| Profile::measured(log, &measured), || Portrait::of(log, &measured))
+}
+
+pub struct Assessment {
+    pub fitted: Comparison,
+    /// Of the simulations of the fitted period.
+    pub kpis: Kpis<Estimate>,
+    /// Absent if the log is too short.
+    pub held_out: Option<Comparison>,
+}
+
+impl Assessment {
+    pub fn of(log: &WorkLog, model: &Model, settings: &Settings) -> anyhow::Result<Self> {
+        let cut = Cut::of(log);
+        let (fitted, kpis) = compare(log, model, as_in(log, settings.seed), &cut)?;
+        Ok(Self { fitted, kpis, held_out: hold_out(log, &cut, settings)? })
+    }
+}
+
+/// As many cases as the log has, from when it begins.
+pub fn as_in(log: &WorkLog, seed: u64) -> Run<'static> {
+    Run { start: Some(log.period().start), seed, ..Run::cases(log.cases.len() as u64) }
+}
+
+fn compare(
+    real: &WorkLog,
+    model: &Model,
+    run: Run,
+    cut: &Cut,
+) -> anyhow::Result<(Comparison, Kpis<Estimate>)> {
+    let (simulator, recording) = (Simulator::new(model)?, Recording::of(real));
+    let until = if cut.ending == Ending::BrokenOff { cut.end } else { Micros::MAX };
+    let replicate = |replication: usize| {
+        let run = Run { replication: replication as u64, ..run };
+        let (log, kpis) = simulated::record(&simulator, &run, &real.timezone, until)?;
+        anyhow::Ok((mine(&recording.imitate(&log).unwrap_or(log)), kpis))
+    };
+    let replications = (ITEMS / real.items.len().max(1)).clamp(1, MOST_REPLICATIONS);
+    let runs: Vec<_> = (0..replications).into_par_iter().map(replicate).collect();
+    let (mined, kpis): (Vec<_>, Vec<_>) = runs.into_iter().collect::<Result<_, _>>()?;
+    Ok((Comparison::new(real, mined), Kpis::summarise(&kpis, 0.95)))
+}
+
+/// Fits a second model to what was known when the last quarter of the cases began to arrive. Cases too
+/// late to have finished take no part.
+fn hold_out(log: &WorkLog, cut: &Cut, settings: &Settings) -> anyhow::Result<Option<Comparison>> {
+    let arrivals: Vec<Micros> = log.cases.iter().map(|case| log.arrival(case)).collect();
+    let mut settled: Vec<Micros> = arrivals.iter().copied().filter(|&time| time <= cut.settled).collect();
+    settled.sort_unstable();
+    let later = (settled.len() as f64 * HELD_OUT) as usize;
+    let Some(&split) = settled.get(settled.len() - later).filter(|_| later >= LEAST_HELD_OUT) else {
+        return Ok(None);
+    };
+    let (past, unfinished) =
+        known_at(log, split, |case| cut.unfinished[case] || log.completion(&log.cases[case]) > split);
+    if unfinished.iter().filter(|&&unfinished| !unfinished).count() < LEAST_HELD_OUT {
+        return Ok(None);
+    }
+    let model = calibrate(&past, &Settings { unfinished: Some(&unfinished), ..*settings })?.model;
+    drop(past);
+    let unseen = log.filter(|item| (split..=cut.settled).contains(&arrivals[item.case as usize]));
+    // The later cases met the earlier ones in the queues.
+    let warm_up = (cut.end - cut.settled).min(split - settled[0]);
+    let run = Run {
+        start: Some(split - warm_up),
+        warm_up: Duration::from_seconds(warm_up as f64 / 1e6),
+        ..as_in(&unseen, settings.seed)
+    };
+    Ok(Some(compare(&unseen, &model, run, cut)?.0))
+}
+
+/// The items that had ended by a moment, and for each of their cases whether it `goes_on`.
+pub fn known_at(log: &WorkLog, at: Micros, goes_on: impl Fn(usize) -> bool) -> (WorkLog, Vec<bool>) {
+    let mut past = log.filter(|item| item.end <= at);
+    past.open_items.clear();
+    past.estimate_again();
+    let open = log.cases.iter().enumerate().filter(|&(number, _)| goes_on(number));
+    let open: rustc_hash::FxHashSet<&str> = open.map(|(_, case)| case.id.as_str()).collect();
+    let unfinished = past.cases.iter().map(|case| open.contains(case.id.as_str())).collect();
+    (past, unfinished)
+}

@@ -1,0 +1,105 @@
+//! Repairs queues that are far longer in the model than in the log. A log understates what people can
+//! manage, so capacity is given back step by step, from what was seen to what must be assumed.
+
+use flowtwin_fit::{Adjustment, Parameters, Relief};
+use flowtwin_model::units::duration;
+use flowtwin_simulate::Error;
+
+use super::trial::{Observed, Trials};
+
+const ITEMS: usize = 20_000;
+const MOST_ROUNDS: usize = 14;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Queue {
+    AsInTheLog,
+    TooLong,
+    /// Far beyond what chance gives, even near saturation.
+    Runaway,
+}
+
+/// Returns a note for each repair.
+pub(super) fn repair(
+    parameters: &Parameters,
+    trials: &Trials,
+    observed: &Observed,
+    adjustments: &mut [Adjustment],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<String>, Error> {
+    let mut first_seen = vec![None; adjustments.len()];
+    let mut runaway = Vec::new();
+    for _ in 0..MOST_ROUNDS {
+        let (past, future) =
+            rayon::join(|| trials.past(adjustments, ITEMS), || trials.future(adjustments, ITEMS));
+        let (past, future, mut changed) = (past?, future?, false);
+        runaway.clear();
+        for (activity, adjustment) in adjustments.iter_mut().enumerate() {
+            let (past, future) = (past.0[activity].mean_inside(), future.0[activity].mean_inside());
+            let judge = |wait: f64| judge(wait, activity, parameters, observed);
+            // More cases or fewer people after the log may rightly lengthen queues, but not without bound.
+            let (queue, wait) = match judge(future) {
+                Queue::Runaway if future > 0.02 * observed.period => (Queue::Runaway, future.max(past)),
+                _ => (judge(past), past),
+            };
+            let allowed =
+                |step: &Relief| queue >= if step.is_assumed() { Queue::Runaway } else { Queue::TooLong };
+            match (queue > Queue::AsInTheLog)
+                .then(|| parameters.next_relief(activity, adjustment.relief))
+                .flatten()
+                .filter(allowed)
+            {
+                Some(step) => {
+                    first_seen[activity].get_or_insert(wait);
+                    (adjustment.relief, changed) = (step, true);
+                }
+                None if queue == Queue::Runaway => runaway.push(activity),
+                None => {}
+            }
+        }
+        if !changed {
+            break;
+        }
+    }
+    warnings.extend(runaway.into_iter().map(|activity| {
+        format!(
+            "The model's queue for \"{}\" stays far longer than the log's; do not rely on its times.",
+            observed.names[activity]
+        )
+    }));
+    let mut notes = Vec::new();
+    for (activity, wait) in first_seen.into_iter().enumerate() {
+        let Some(wait) = wait else { continue };
+        let (name, relief) = (&observed.names[activity], adjustments[activity].relief);
+        notes.push(format!(
+            "Calibration: \"{name}\" waited {} for its resources in simulation but {} in the log, so they {}.",
+            duration(wait / 1e6),
+            duration(inside_in_log(activity, parameters, observed) / 1e6),
+            relief.description()
+        ));
+        if relief.is_assumed() {
+            warnings.push(format!(
+                "The staff seen in the log cannot do all of \"{name}\", so more capacity is assumed. Answers about its staffing are uncertain."
+            ));
+        }
+    }
+    Ok(notes)
+}
+
+fn inside_in_log(activity: usize, parameters: &Parameters, observed: &Observed) -> f64 {
+    observed.activities[activity].mean_wait * (1.0 - parameters.outside_share(activity))
+}
+
+fn judge(inside: f64, activity: usize, parameters: &Parameters, observed: &Observed) -> Queue {
+    let log = observed.activities[activity];
+    let excess = inside - inside_in_log(activity, parameters, observed);
+    let share_of_flow_time = excess * log.items_per_case / observed.mean_flow_time.max(1.0);
+    // A queue before a case's first event is real although the log cannot show it.
+    let provable = log.unseen < 0.5 || inside > 0.02 * observed.period;
+    if inside > 3.0 * log.mean_wait && share_of_flow_time > 0.2 && provable {
+        Queue::Runaway
+    } else if excess > 0.2 * log.mean_wait && share_of_flow_time > 0.005 {
+        Queue::TooLong
+    } else {
+        Queue::AsInTheLog
+    }
+}

@@ -1,0 +1,194 @@
+//! From a log to a model that behaves like it: discover, fit, then simulate and correct by cause.
+
+mod capacity;
+mod design;
+mod outside;
+mod overview;
+mod trial;
+
+use flowtwin_discover::ControlFlow;
+use flowtwin_fit::{Adjustment, Cut, Ending, Parameters};
+use flowtwin_log::{Attribute, WorkLog};
+use flowtwin_model::Model;
+use flowtwin_model::units::counted;
+use serde::Serialize;
+
+pub(crate) use design::Given;
+use trial::{Observed, Trials};
+
+/// With fewer cases than this, fitted values are mostly chance.
+const THIN: usize = 30;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(transparent)]
+    Discover(#[from] flowtwin_discover::Error),
+    #[error("the fitted model does not run: {0}")]
+    Simulate(#[from] flowtwin_simulate::Error),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Settings<'a> {
+    pub given: Given<'a>,
+    /// For each case, whether it went on after the log's end. Judged from the log if absent.
+    pub unfinished: Option<&'a [bool]>,
+    pub seed: u64,
+}
+
+impl Default for Settings<'_> {
+    fn default() -> Self {
+        Self { given: Given::default(), unfinished: None, seed: flowtwin_simulate::DEFAULT_SEED }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Calibration {
+    /// Its notes say what was estimated and calibrated, and why.
+    pub model: Model,
+    pub fitness: f64,
+    pub fitting_cases: f64,
+    pub precision: f64,
+    pub waiting: WaitingShares,
+    pub only_in_log: Vec<String>,
+    pub only_in_design: Vec<String>,
+    /// What the model cannot answer, or only on an assumption.
+    pub warnings: Vec<String>,
+}
+
+/// Of all waiting when the model gets the log's arrivals. They add up to 1, unless nothing waits.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub(crate) struct WaitingShares {
+    pub outside: f64,
+    pub batch: f64,
+    pub off_duty: f64,
+    pub busy: f64,
+}
+
+impl Calibration {
+    /// The model with all that it rests on in its notes: `reading` is what was guessed about the files.
+    pub fn documented(&self, reading: &[String]) -> Model {
+        let mut model = self.model.clone();
+        let warnings = self.warnings.iter().map(|warning| format!("Warning: {warning}"));
+        model.notes.extend(warnings.chain(reading.iter().map(|line| format!("Reading: {line}"))));
+        model
+    }
+}
+
+pub(crate) fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Error> {
+    let cut =
+        settings.unfinished.map_or_else(|| Cut::of(log), |unfinished| Cut::known(log, unfinished.to_vec()));
+    let options = flowtwin_discover::Options { unfinished: cut.unfinished.clone(), ..Default::default() };
+    let flow = match settings.given.design {
+        Some(design) => flowtwin_discover::fit_design(log, &design.model, &options)?,
+        None => flowtwin_discover::discover(log, &options)?,
+    };
+    calibrate_on(flow, log, &cut, settings)
+}
+
+fn calibrate_on(
+    flow: ControlFlow,
+    log: &WorkLog,
+    cut: &Cut,
+    settings: &Settings,
+) -> Result<Calibration, Error> {
+    let mut work = enabled_by_net(log, &flow);
+    let mut notes = flow.notes.clone();
+    notes.extend(flowtwin_fit::pool_rare_resources(&mut work));
+    let drawn: Vec<&Attribute> =
+        log.case_attributes.iter().filter(|data| flow.case_data.contains_key(&data.name)).collect();
+    let parameters = Parameters::fit(&work, cut, &drawn);
+
+    let assemble = |adjustments: &[Adjustment]| {
+        let mut model = parameters.model(flow.net.clone(), adjustments);
+        model.timezone = Some(flowtwin_log::timezone_name(&log.timezone)).filter(|zone| zone != "UTC");
+        model.case_data = flow.case_data.clone();
+        model.subnets = flow.subnets.clone();
+        let notes = settings.given.complete(&mut model);
+        model.notes.extend(notes);
+        model
+    };
+    let trials = Trials::new(&work, cut, parameters.future(), settings.seed, &assemble);
+    let observed = Observed::of(&work, cut);
+    let mut adjustments = vec![Adjustment::default(); work.activities.len()];
+    let mut warnings = limits_of(log, cut);
+    notes.extend(capacity::repair(&parameters, &trials, &observed, &mut adjustments, &mut warnings)?);
+    let (trial, rescaled) = outside::rescale(&parameters, &trials, &observed, &mut adjustments)?;
+    notes.extend(rescaled);
+
+    let mut model = assemble(&adjustments);
+    model.notes.splice(0..0, [origin(log, cut)]);
+    model.notes.extend(notes);
+    parameters.follow_recent_service(&mut model);
+    Ok(Calibration {
+        model,
+        fitness: flow.fitness,
+        fitting_cases: flow.fitting_cases,
+        precision: flow.precision,
+        waiting: trial.shares(),
+        only_in_log: flow.only_in_log,
+        only_in_design: flow.only_in_net,
+        warnings,
+    })
+}
+
+/// The log's items, enabled when the net enables them, as they will be in a simulation.
+fn enabled_by_net(log: &WorkLog, flow: &ControlFlow) -> WorkLog {
+    let mut items = log.items.clone();
+    for (item, &enabled) in items.iter_mut().zip(&flow.enabled) {
+        item.enabled = enabled.min(item.start);
+    }
+    WorkLog {
+        items,
+        cases: log.cases.clone(),
+        open_items: log.open_items.clone(),
+        activities: log.activities.clone(),
+        resources: log.resources.clone(),
+        case_attributes: Vec::new(),
+        item_attributes: Vec::new(),
+        timezone: log.timezone.clone(),
+    }
+}
+
+fn origin(log: &WorkLog, cut: &Cut) -> String {
+    let ending = match cut.ending {
+        Ending::RunOut => String::new(),
+        Ending::FinishedOnly => {
+            " Its last cases had little time to finish, so they do not set the levels after it.".into()
+        }
+        Ending::BrokenOff => format!(
+            " {} had not finished at its end; where they stop is no evidence of ending.",
+            counted(cut.unfinished.iter().filter(|&&unfinished| unfinished).count(), "case")
+        ),
+    };
+    format!(
+        "Fitted to a log of {} and {}.{ending}",
+        counted(log.cases.len(), "case"),
+        counted(log.items.len(), "work item")
+    )
+}
+
+fn limits_of(log: &WorkLog, cut: &Cut) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if log.items.iter().all(|item| item.resource.is_none()) {
+        warnings.push(
+            "The log names no resources, so all waiting counts as outside waiting: the model cannot answer questions \
+             about staffing, utilisation, workload or the effect of more cases."
+                .to_owned(),
+        );
+    }
+    if log.items.iter().filter(|item| item.start_estimated).count() * 2 > log.items.len() {
+        warnings.push(
+            "Most start times are estimated, so the split between service and waiting is a guess. Flow times hold, \
+             but utilisation and answers about staffing are uncertain."
+                .to_owned(),
+        );
+    }
+    let finished = cut.unfinished.iter().filter(|&&unfinished| !unfinished).count();
+    if finished < THIN {
+        warnings.push(format!(
+            "The log has only {}, too few for a dependable model.",
+            counted(finished, "finished case")
+        ));
+    }
+    warnings
+}

@@ -1,0 +1,78 @@
+//! What a page rests on, and how to make it again.
+
+use std::path::Path;
+
+use flowtwin_report::{Block, List, Note, Section, Tone};
+
+/// Where a page is written changes nothing in it, so these flags get a fixed value.
+const OUTPUT_FLAGS: [&str; 3] = ["-o", "--output", "--report"];
+
+pub struct Origin {
+    /// What the page is about: the name of the main input.
+    pub(super) subject: String,
+    command: String,
+    seed: Option<u64>,
+}
+
+impl Origin {
+    /// `seed` is absent where nothing is drawn at random.
+    pub fn of_this_command(input: &Path, seed: Option<u64>) -> Self {
+        let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        let subject = input.file_name().unwrap_or(input.as_os_str()).to_string_lossy().into_owned();
+        Self { subject, command: command_line(words), seed }
+    }
+
+    /// The last section of every page. `assumptions` are lists under their headings.
+    pub(super) fn section(&self, risks: Vec<Note>, assumptions: Vec<(&str, Vec<String>)>) -> Section {
+        let lists = assumptions.into_iter().map(|(title, items)| {
+            Block::List(List {
+                title: title.into(),
+                tone: Tone::Neutral,
+                items: items.iter().map(|item| super::sentence(item)).collect(),
+            })
+        });
+        let mut record = vec![("Command".to_owned(), self.command.clone())];
+        record.extend(self.seed.map(|seed| ("Seed".to_owned(), seed.to_string())));
+        record.push(("Version".into(), concat!("flowtwin ", env!("CARGO_PKG_VERSION")).into()));
+        let title = if risks.is_empty() { "Assumptions" } else { "Risks and assumptions" };
+        let blocks = [Block::Notes(risks)].into_iter().chain(lists).chain([Block::Record(record)]);
+        Section { id: "assumptions", title: title.into(), blocks: blocks.collect() }
+    }
+}
+
+fn command_line(mut words: impl Iterator<Item = String>) -> String {
+    let mut line = String::from("flowtwin");
+    while let Some(word) = words.next() {
+        let output = OUTPUT_FLAGS.into_iter().find_map(|flag| Some((flag, word.strip_prefix(flag)?)));
+        line += &match output.filter(|(flag, rest)| rest.is_empty() || rest.starts_with('=') || *flag == "-o")
+        {
+            Some((flag, rest)) => {
+                let path = if rest.is_empty() { words.next().unwrap_or_default() } else { rest.to_owned() };
+                let name = Path::new(&path).file_name().unwrap_or_default().to_string_lossy();
+                let extension = name.find('.').map_or("", |dot| &name[dot..]);
+                format!(" {flag} {}", quoted(&format!("out{extension}")))
+            }
+            None => format!(" {}", quoted(&word)),
+        };
+    }
+    line
+}
+
+fn quoted(word: &str) -> String {
+    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./:=+%,@".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_command_can_be_pasted_and_does_not_depend_on_where_it_wrote() {
+        let words = ["workload", "Q1's log.csv", "-o", "/tmp/a/rows.csv", "--report=x.html", "--by", "role"];
+        assert_eq!(
+            command_line(words.into_iter().map(String::from)),
+            r"flowtwin workload 'Q1'\''s log.csv' -o out.csv --report out.html --by role"
+        );
+    }
+}
