@@ -3,8 +3,13 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod compare;
+mod designs;
+mod forecast;
 mod harness;
+mod main_job;
 mod merge;
+mod models;
+mod outputs;
 mod pipelines;
 mod round_trip;
 mod usage;

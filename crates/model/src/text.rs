@@ -6,6 +6,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use toml::de::{DeTable, DeValue};
 
 use crate::{Error, FORMAT_VERSION, unknown};
 
@@ -87,9 +88,20 @@ fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
         let line = |start| text.bytes().take(start).filter(|&byte| byte == b'\n').count() + 1;
         refusal(error.span().map(|span| line(span.start)), keys, error.message())
     };
-    let reader = toml::Deserializer::parse(text).map_err(|error| refused("", &error))?;
-    serde_path_to_error::deserialize(reader)
+    let mut table = DeTable::parse(text).map_err(|error| refused("", &error))?;
+    table.get_mut().iter_mut().for_each(|(_, value)| quote_dates(value.get_mut()));
+    serde_path_to_error::deserialize(toml::Deserializer::from(table))
         .map_err(|error| refused(&error.path().to_string(), error.inner()))
+}
+
+/// TOML's own dates and times mean the same as in quotes, which is all that JSON has.
+fn quote_dates(value: &mut DeValue) {
+    match value {
+        DeValue::Datetime(time) => *value = DeValue::String(time.to_string().into()),
+        DeValue::Array(values) => values.iter_mut().for_each(|value| quote_dates(value.get_mut())),
+        DeValue::Table(table) => table.iter_mut().for_each(|(_, value)| quote_dates(value.get_mut())),
+        _ => {}
+    }
 }
 
 fn refusal(line: Option<usize>, keys: &str, message: &str) -> Error {

@@ -50,7 +50,7 @@ pub struct Settings {
 
 /// A time allowed from each case's arrival, or one date for all.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-#[serde(try_from = "toml::Value")]
+#[serde(try_from = "String")]
 pub enum Deadline {
     After(Duration),
     On(Moment),
@@ -67,11 +67,11 @@ impl std::str::FromStr for Deadline {
     }
 }
 
-impl TryFrom<toml::Value> for Deadline {
+impl TryFrom<String> for Deadline {
     type Error = String;
 
-    fn try_from(value: toml::Value) -> Result<Self, String> {
-        value.as_str().map_or_else(|| value.to_string(), str::to_owned).parse()
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
     }
 }
 

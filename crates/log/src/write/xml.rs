@@ -147,6 +147,7 @@ impl<W: Write> XmlWriter<W> {
                 [].into_iter(),
             );
         }
+        #[allow(clippy::map_identity, reason = "it shortens the values' lifetime to that of the entry")]
         self.event(case, last, values.map(|value| -> Option<Value<'_>> { value }));
     }
 

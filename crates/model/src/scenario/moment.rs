@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 /// `2024-03-01T08:00:00+01:00`, or `2024-03-01 08:00` or `2024-03-01` in the model's time zone.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-#[serde(try_from = "toml::Value")]
+#[serde(try_from = "String")]
 pub enum Moment {
     Exact(Timestamp),
     Local(DateTime),
@@ -37,15 +37,10 @@ impl FromStr for Moment {
     }
 }
 
-/// TOML has dates of its own, without quotes.
-impl TryFrom<toml::Value> for Moment {
+impl TryFrom<String> for Moment {
     type Error = String;
 
-    fn try_from(value: toml::Value) -> Result<Self, String> {
-        match value {
-            toml::Value::String(text) => text.parse(),
-            toml::Value::Datetime(time) => time.to_string().parse(),
-            other => other.to_string().parse(),
-        }
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
     }
 }

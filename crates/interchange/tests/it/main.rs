@@ -1,0 +1,8 @@
+//! Designs are read and then run, since what they do matters more than how the model words it.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod bpmn;
+mod export;
+mod playing;
+mod yawl;
