@@ -1,4 +1,5 @@
 flowtwin := "cargo run --release --quiet --"
+release := env("CARGO_TARGET_DIR", "target") / "release"
 
 # List the recipes
 default:
@@ -16,8 +17,36 @@ test filter="":
 ci:
     bash .ci/run
 
+# Score the models of a folder of train/test pairs
+accuracy folder *options:
+    cargo build --release
+    python3 scripts/accuracy.py {{ quote(release / "flowtwin") }} {{ quote(folder) }} {{ options }}
+
+# Time flowtwin beside its peers, which are installed from PyPI; Simod needs Java
+bench logs *options:
+    cargo build --release --workspace --bins --examples
+    python3 scripts/bench.py {{ quote(release) }} {{ quote(logs) }} {{ options }}
+
+# Measure how often logs without a workload effect give a finding
+false-findings:
+    cargo test --release --workspace -- --ignored --nocapture few_logs_without_an_effect
+
+# Fuzz the readers of logs, designs or models (log, design, model); needs cargo-fuzz
+fuzz target seconds="300":
+    mkdir -p fuzz/corpus/{{ target }}
+    cargo fuzz run --sanitizer none --features libfuzzer {{ target }} fuzz/corpus/{{ target }} tests/fixtures pipelines sample-logs -- -max_total_time={{ seconds }} -max_len=8000 -timeout=10
+
+# Write the JSON Schema of models anew
+schema:
+    {{ flowtwin }} schema > docs/model.schema.json
+
 # Simulate the sample logs anew
 samples:
     {{ flowtwin }} simulate sample-logs/claims.toml --cases 1000 -o sample-logs/claims.csv
     {{ flowtwin }} simulate sample-logs/claims.toml --cases 100 -o sample-logs/claims.xes
     {{ flowtwin }} simulate sample-logs/claims.toml --cases 100 -o sample-logs/claims.mxml
+
+# Simulate the backlog of the credit-card study anew
+credit-card-state:
+    cargo build --release
+    python3 scripts/backlog.py {{ quote(release / "flowtwin") }}

@@ -33,7 +33,7 @@ fn design_log_organisation_and_state_give_a_forecast() {
         scratch.run("discover log.csv --design loan.yawl --org organisation.xml -o model.json --json").json();
     assert_eq!((&found["fitness"], found["only_in_log"].as_array().map(Vec::len)), (&1.0.into(), Some(0)));
     let model = scratch.read_json("model.json");
-    assert_eq!(model["net"]["tasks"]["take_request_3"]["next"][0]["when"], "amount > 500");
+    assert_eq!(model["net"]["tasks"]["take_request_3"]["next"][1]["when"], "amount > 500");
     assert_eq!(
         [&model["activities"]["examine closely"]["roles"][0], &model["resources"]["Expert 1"]["roles"][0]],
         ["expert", "expert"]

@@ -4,6 +4,7 @@
 
 mod compare;
 mod designs;
+mod docs;
 mod forecast;
 mod harness;
 mod main_job;

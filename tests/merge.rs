@@ -15,8 +15,11 @@ sweeps = [{ parameter = 'arrival_factor', values = [0.5, 1.1] }]";
 fn assert_same_as_whole(scratch: &Scratch, whole: &str) {
     let (whole, merged) = (scratch.run(whole), scratch.run("merge shards -o merged"));
     assert_eq!(merged.succeeds(), whole.succeeds());
-    assert_eq!(scratch.list("merged"), scratch.list("whole"));
-    for name in scratch.list("whole").into_iter().filter(|name| name != "report.html") {
+    // A page names the command that made it.
+    let results =
+        |folder| Vec::from_iter(scratch.list(folder).into_iter().filter(|name| name != "report.html"));
+    assert_eq!(results("merged"), results("whole"));
+    for name in results("whole") {
         assert!(
             scratch.read(&format!("merged/{name}")) == scratch.read(&format!("whole/{name}")),
             "{name} differs"

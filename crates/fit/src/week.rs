@@ -50,6 +50,7 @@ impl OpenHours {
         // Each closing raises the rate in what is left, which can expose a further one.
         for _ in 0..4 {
             open.close_times_of_day(seen);
+            open.trim_edges(seen);
             let slots: Vec<usize> = (0..SLOTS).filter(|&slot| open.0[slot]).collect();
             let counts: Vec<f64> = slots.iter().map(|&slot| seen.0[slot]).collect();
             for empty in empty_stretches(&counts) {
@@ -68,6 +69,21 @@ impl OpenHours {
             times.iter().map(|&time| on_all_days(time).map(|slot| seen.0[slot]).sum()).collect();
         for slot in empty_stretches(&counts).into_iter().flat_map(|empty| on_all_days(times[empty])) {
             self.0[slot] = false;
+        }
+    }
+
+    /// A single empty quarter hour is no break, but it may be one too many at opening or closing time.
+    fn trim_edges(&mut self, seen: &Sightings) {
+        for (inward, outward) in [(1, SLOTS - 1), (SLOTS - 1, 1)] {
+            for time in 0..SLOTS_PER_DAY {
+                let on_all_days = (time..SLOTS).step_by(SLOTS_PER_DAY);
+                let edges: Vec<usize> =
+                    on_all_days.filter(|&slot| self.0[slot] && !self.0[(slot + outward) % SLOTS]).collect();
+                let count = |step: usize| edges.iter().map(|slot| seen.0[(slot + step) % SLOTS]).sum::<f64>();
+                if count(0) == 0.0 && count(inward) >= EXPECTED_TO_CLOSE {
+                    edges.iter().for_each(|&slot| self.0[slot] = false);
+                }
+            }
         }
     }
 

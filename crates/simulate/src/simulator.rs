@@ -108,7 +108,7 @@ impl Simulator {
 
         let mut samples = Samples(vec![Vec::new(); self.work.len()]);
         match self.run(&Run { start: Some(start), ..Run::cases(3000) }, &mut samples) {
-            Ok(_) | Err(Error::ArrivalsEnd { .. } | Error::Unstaffed { .. }) => {
+            Ok(_) | Err(Error::ArrivalsEnd { .. } | Error::Unstaffed { .. } | Error::EndOfTime) => {
                 Ok(self.activities.iter().cloned().zip(samples.0).collect())
             }
             Err(error) => Err(error),

@@ -9,6 +9,8 @@ use crate::blocks::{BLOCKS, Ratio};
 
 /// With fewer cases or items than this, nothing is concluded.
 pub const ENOUGH: usize = 20;
+/// Shorter blocks of cases share their queues, so they count for less than independent ones.
+const SHORTEST_BLOCK: usize = 5;
 /// How often chance alone may pass for a mismatch, in each family of checks.
 const FALSE_ALARMS: f64 = 0.01;
 /// A match must rule out an error of twice the tolerance, but for this chance.
@@ -132,7 +134,9 @@ impl<'a> Logs<'a> {
         let runs: Vec<Ratio> = self.simulated.iter().map(&ratio).collect();
         let (real_ratio, simulated_ratio) = (ratio(self.real), Ratio::pooled(&runs));
         let (real, simulated) = (real_ratio.value()?, simulated_ratio.value()?);
-        let error = real_ratio.variance_of_difference(&simulated_ratio).max(variance_between(&runs)).sqrt();
+        let shortness = (SHORTEST_BLOCK * BLOCKS) as f64 / self.real.cases() as f64;
+        let within = real_ratio.variance_of_difference(&simulated_ratio) * shortness.max(1.0);
+        let error = within.max(variance_between(&runs)).sqrt();
         let tolerance = family.tolerance.absolute.max(family.tolerance.relative * real);
         let noise = self.have_enough(|log| log.cases() as f64).then_some(family.to_differ * error);
         let difference = (simulated - real).abs();

@@ -6,18 +6,20 @@ use jiff::Timestamp;
 
 use super::features::{Feature, Features};
 use super::situations::Situations;
-use super::tree::{Leaf, Test, knob};
+use super::tree::{Leaf, Test};
 use crate::data::Kind;
 use crate::nodes::Node;
 
 /// A flow that a rule's cases never took is left out if the prior gives it less than this.
 const NEGLIGIBLE: f64 = 0.01;
+/// How many decisions the wider rule's probabilities count for.
+const SMOOTHING: f64 = 0.5;
 
 pub fn write(leaves: &[Leaf], situations: &Situations, node: &Node, features: &Features) -> Vec<RoutingRule> {
     let rule = |leaf: &Leaf| {
         let total: f64 = leaf.counts.iter().sum();
         let smoothed = |(&count, prior): (&f64, &f64)| {
-            let weight = count + knob("K_SMOOTH", 0.5) * prior;
+            let weight = count + SMOOTHING * prior;
             if count > 0.0 || weight > NEGLIGIBLE * total { weight } else { 0.0 }
         };
         let weights: Vec<f64> = leaf.counts.iter().zip(&leaf.prior).map(smoothed).collect();
@@ -87,7 +89,7 @@ fn context(tests: &[Test], situations: &Situations, features: &Features) -> Cont
             Feature::Period => {
                 let (periods, from) = (&features.periods, features.periods.cuts[index]);
                 context.arrived_from = moment(from);
-                if from >= periods.biased_from && knob("K_UNTIL", 1.0) > 0.0 {
+                if from >= periods.biased_from {
                     context.arrived_until = moment(periods.last_arrival.saturating_add(SECOND));
                 }
             }

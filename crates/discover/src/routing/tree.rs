@@ -6,10 +6,10 @@ use statrs::function::gamma::ln_gamma;
 use super::features::Feature;
 use super::situations::{Column, Situations};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
+/// How many decisions the parent's probabilities count for.
+const PRIOR_STRENGTH: f64 = 4.0;
+/// The logarithm of how much likelier a split must make the choices, beyond its price.
+const MARGIN: f64 = 1.0;
 const MOST_RULES: usize = 120;
 /// No rule has more tests than this.
 const MOST_TESTS: usize = 5;
@@ -43,12 +43,7 @@ pub struct Leaf {
 pub fn grow(situations: &Situations) -> Vec<Leaf> {
     let rows: Vec<u32> = (0..situations.rows.len() as u32).collect();
     let prior = shares(&count(situations, &rows));
-    let mut search = Search {
-        situations,
-        histogram: Vec::new(),
-        strength: knob("K_ALPHA", 4.0),
-        margin: knob("K_MARGIN", 1.0),
-    };
+    let mut search = Search { situations, histogram: Vec::new() };
     let mut branches = vec![search.branch(Vec::new(), rows, prior)];
     while branches.len() < MOST_RULES {
         let splits = branches.iter().enumerate().filter_map(|(at, branch)| Some((at, branch.best?)));
@@ -98,8 +93,6 @@ struct Search<'a> {
     situations: &'a Situations,
     /// Bins by flows; all zero between uses.
     histogram: Vec<f64>,
-    strength: f64,
-    margin: f64,
 }
 
 impl Search<'_> {
@@ -110,11 +103,10 @@ impl Search<'_> {
             let case_of = |row: &u32| self.situations.rows[*row as usize].case;
             let cases = rows.chunk_by(|a, b| case_of(a) == case_of(b)).count() as f64;
             for (number, column) in self.situations.columns.iter().enumerate() {
-                let worth =
-                    if column.of_case { (cases / rows.len() as f64).powf(knob("K_WORTH", 0.5)) } else { 1.0 };
+                let worth = if column.of_case { (cases / rows.len() as f64).sqrt() } else { 1.0 };
                 let least =
                     if column.of_case { LEAST_CASES * rows.len() as f64 / cases } else { LEAST_DECISIONS };
-                let judge = Judge::new(&counts, self.strength, worth, least);
+                let judge = Judge::new(&counts, worth, least);
                 if let Some((test, gain)) = self.best_test(column, &rows, &judge)
                     && gain > best.map_or(0.0, |best| best.gain) + 1e-6
                 {
@@ -147,7 +139,7 @@ impl Search<'_> {
             }
         }
         let comparison = if column.ordered { Comparison::AtLeast } else { Comparison::Is };
-        let price = self.margin + tried.ln() * knob("K_TRIED", 1.0) + price(column.feature);
+        let price = MARGIN + tried.ln() + price(column.feature);
         best.map(|(bin, gain)| (Test { feature: column.feature, comparison, bin }, gain - price))
     }
 }
@@ -155,11 +147,9 @@ impl Search<'_> {
 /// Minus the logarithm of how likely a kind of feature is to matter: the recent past most of all.
 fn price(feature: Feature) -> f64 {
     match feature {
-        Feature::History(length) => knob("K_HIST", 1.0) * length.saturating_sub(2) as f64,
-        Feature::Done => knob("K_DONE", 1.5),
-        Feature::Period => knob("K_PERIOD", 1.5),
-        Feature::Count(_) => knob("K_COUNT", 3.0),
-        Feature::Variable(_) => 3.0,
+        Feature::History(length) => length.saturating_sub(2) as f64,
+        Feature::Done | Feature::Period => 1.5,
+        Feature::Count(_) | Feature::Variable(_) => 3.0,
     }
 }
 
@@ -168,7 +158,6 @@ struct Judge {
     /// For each flow that occurs: its number, count, prior weight and that weight's log-gamma.
     flows: Vec<(usize, f64, f64, f64)>,
     total: f64,
-    strength: f64,
     /// How much independent evidence one decision is.
     worth: f64,
     least: f64,
@@ -176,15 +165,14 @@ struct Judge {
 }
 
 impl Judge {
-    fn new(counts: &[f64], strength: f64, worth: f64, least: f64) -> Self {
+    fn new(counts: &[f64], worth: f64, least: f64) -> Self {
         let total: f64 = counts.iter().sum();
         let occurring = counts.iter().enumerate().filter(|(_, count)| **count > 0.0);
         let with_prior = |(flow, &count): (usize, &f64)| {
-            let prior = strength * count / total;
+            let prior = PRIOR_STRENGTH * count / total;
             (flow, count, prior, ln_gamma(prior))
         };
-        let mut judge =
-            Self { flows: occurring.map(with_prior).collect(), total, strength, worth, least, whole: 0.0 };
+        let mut judge = Self { flows: occurring.map(with_prior).collect(), total, worth, least, whole: 0.0 };
         judge.whole = judge.evidence(total, |_, count| count);
         judge
     }
@@ -204,8 +192,8 @@ impl Judge {
             let part = part(flow, count) * self.worth;
             if part > 1e-9 { ln_gamma(prior + part) - of_prior } else { 0.0 }
         };
-        self.flows.iter().map(term).sum::<f64>() + ln_gamma(self.strength)
-            - ln_gamma(self.strength + size * self.worth)
+        self.flows.iter().map(term).sum::<f64>() + ln_gamma(PRIOR_STRENGTH)
+            - ln_gamma(PRIOR_STRENGTH + size * self.worth)
     }
 }
 

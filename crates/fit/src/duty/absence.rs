@@ -21,7 +21,8 @@ const MAIN_ACTIVITIES: usize = 6;
 const STRETCH: usize = 200;
 
 pub(super) struct Evidence {
-    /// For each activity, the starts of the items that had waited.
+    /// For each activity, the starts of its items, and of those that had waited.
+    starts: Vec<Vec<Micros>>,
     awaited_starts: Vec<Vec<Micros>>,
     usual_length: Vec<Micros>,
     all_starts: Vec<Micros>,
@@ -46,6 +47,11 @@ impl Evidence {
             index.log.items.iter().map(|item| (item.start, item.enabled)).collect();
         starts.par_sort_unstable();
         Self {
+            starts: index
+                .by_activity
+                .iter()
+                .map(|items| index.items(items).map(|item| item.start).collect())
+                .collect(),
             awaited_starts: index.by_activity.iter().map(awaited).collect(),
             usual_length: index.by_activity.iter().map(usual).collect(),
             shut: shut(index, &starts, process_hours),
@@ -91,7 +97,12 @@ impl Evidence {
             })
         };
         let missed: Vec<(usize, f64)> = silences.iter().map(missed).collect();
-        let usual = median(missed.iter().filter(|missed| missed.0 > 0).map(|missed| missed.1)).unwrap_or(0.0);
+        let colleagues_worked = |silence: &Silence| {
+            let inside = (silence.span.0 + 1, silence.span.1);
+            repertoire.iter().any(|&(activity, _)| count(&self.starts[activity], inside) > 0)
+        };
+        let telling = silences.iter().zip(&missed).filter(|(silence, _)| colleagues_worked(silence));
+        let usual = median(telling.map(|(_, missed)| missed.1)).unwrap_or(0.0);
         // Someone there all along takes one item for each that is expected of it, so no more than that is usual.
         let limit = UNUSUAL * usual.min(1.0);
         let absent = |(silence, missed): &(&Silence, &(usize, f64))| {

@@ -39,11 +39,11 @@ impl Attendance {
             .without(&[(Micros::MIN / 2, first), (last, Micros::MAX / 2)].into_iter().collect());
         Self {
             joins: dated.iter().find(|span| span.0 <= first && span.1 < last).map(|span| midnight(span.1, 0)),
-            leaves: dated.iter().find(|span| span.1 >= last).map(|span| midnight(span.0, 1)),
+            leaves: dated.iter().find(|span| span.1 >= last).map(|span| midnight(span.0 - 1, 1)),
             absences: dated
                 .iter()
                 .filter(|span| !is_edge(span))
-                .map(|span| (midnight(span.0, 1), midnight(span.1, 0)))
+                .map(|span| (midnight(span.0 - 1, 1), midnight(span.1, 0)))
                 .collect(),
             probability: probabilities(
                 &by_hour(index, &expected),

@@ -1,11 +1,14 @@
 //! Turnbull's estimate of a distribution from values known only to lie in intervals.
 
+use std::f64::consts::SQRT_2;
+
 const MOST_POINTS: usize = 200;
 const ROUNDS: usize = 60;
 const GOLDEN: f64 = 0.618_033_988_749_895;
 
-/// A value within each `(lower, upper)` such that together they follow the estimate. Only lower bounds
-/// are used as values, so where the data leave a choice the shorter wait is taken.
+/// A value within each `(lower, upper)` such that together they follow the estimate. Between a lower
+/// bound and the next upper one, as in a night, the data leave a choice: values are spread evenly there,
+/// except that no wait at all stays none.
 pub(super) fn impute(bounds: &[(f64, f64)]) -> Vec<f64> {
     let mut points: Vec<f64> = bounds.iter().map(|bounds| bounds.0).collect();
     points.sort_unstable_by(f64::total_cmp);
@@ -18,13 +21,18 @@ pub(super) fn impute(bounds: &[(f64, f64)]) -> Vec<f64> {
         .collect();
     let cumulative = cumulative_mass(ranges.clone(), points.len());
 
+    let mut uppers: Vec<f64> = bounds.iter().map(|bounds| bounds.1).collect();
+    uppers.sort_unstable_by(f64::total_cmp);
+
     let value = |(turn, &(from, until)): (usize, &(usize, usize))| {
         // An even sequence in place of random draws.
         let share = ((turn + 1) as f64 * GOLDEN).fract();
         let target = cumulative[from] + share * (cumulative[until] - cumulative[from]);
         let point =
             cumulative.partition_point(|&mass| mass <= target).saturating_sub(1).clamp(from, until - 1);
-        points[point].max(bounds[turn].0)
+        let least = points[point].max(bounds[turn].0);
+        let most = uppers.get(uppers.partition_point(|&upper| upper < least)).filter(|_| least > 0.0);
+        most.map_or(least, |most| least + (most - least) * (turn as f64 * SQRT_2).fract())
     };
     ranges.iter().enumerate().map(value).collect()
 }

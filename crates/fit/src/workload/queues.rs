@@ -5,12 +5,12 @@
 
 use flowtwin_log::{Micros, WorkItem};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::{for_each_item, sorted};
 use crate::Duty;
 use crate::index::Index;
 use crate::spans::Spans;
-use crate::summary::share;
 
 /// A queue explains waiting if its resource was idle for at most this share of it.
 const MOST_IDLE: f64 = 0.3;
@@ -54,8 +54,7 @@ impl Queues {
             };
             total(|wait| wait.idle) <= MOST_IDLE * total(|wait| wait.on_duty)
         };
-        let is_own =
-            |items: &Vec<u32>| is_queueing(items) && bypassed_share(index, items, &waits) >= LEAST_BYPASSED;
+        let is_own = |items: &Vec<u32>| is_queueing(items) && waits_for_own_resource(index, items, &waits);
         let own: Vec<bool> = index.by_activity.par_iter().map(is_own).collect();
 
         let mut passed_over = vec![false; index.log.items.len()];
@@ -72,18 +71,25 @@ impl Queues {
     }
 }
 
-/// Of an activity's items that waited for a busy resource, those during whose wait a colleague took a new one at once.
-fn bypassed_share(index: &Index, items: &[u32], waits: &[Wait]) -> f64 {
+/// Whether items that waited for a busy resource often saw a colleague take a new one at once. Items that
+/// wait for the outside world see that too, but then it is as often their own resource.
+fn waits_for_own_resource(index: &Index, items: &[u32], waits: &[Wait]) -> bool {
     let at_once: Vec<&WorkItem> = index.items(items).filter(|item| item.start == item.enabled).collect();
-    let queued = items.iter().filter(|&&item| waits[item as usize].on_duty > 2.0 * index.tolerance as f32);
-    share(queued.map(|&position| {
+    let mut taken_by = FxHashMap::<Option<u32>, f64>::default();
+    at_once.iter().for_each(|item| *taken_by.entry(item.resource).or_default() += 1.0);
+    let (mut queued, mut by_colleague, mut by_own, mut own_by_chance) = (0.0, 0.0, 0.0, 0.0);
+    for &position in items.iter().filter(|&&item| waits[item as usize].on_duty > 2.0 * index.tolerance as f32)
+    {
         let item = index.item(position);
         let later =
-            &at_once[at_once.partition_point(|other| other.start <= item.enabled + index.tolerance)..];
-        later.first().is_some_and(|other| {
-            other.start < item.start - index.tolerance && other.resource != item.resource
-        })
-    }))
+            at_once.get(at_once.partition_point(|other| other.start <= item.enabled + index.tolerance));
+        queued += 1.0;
+        if let Some(other) = later.filter(|other| other.start < item.start - index.tolerance) {
+            *if other.resource == item.resource { &mut by_own } else { &mut by_colleague } += 1.0;
+            own_by_chance += taken_by.get(&item.resource).unwrap_or(&0.0) / at_once.len() as f64;
+        }
+    }
+    by_colleague > LEAST_BYPASSED * queued && by_own < own_by_chance / 4.0
 }
 
 fn mark_passed_over(index: &Index, items: &[u32], passed_over: &mut [bool]) {

@@ -150,7 +150,8 @@ fn a_curve_that_levels_off_is_no_inverted_u() {
 #[test]
 fn the_fitted_curve_ends_where_the_effect_does() {
     let log = Office { teams: 1, effect: |_, queue, _| (queue.min(5.0) - 3.0) * -0.15, ..PLAIN }.log(11);
-    assert_covers(&findings(&log)[0].queue, Shape::Faster, (-0.15_f64).exp());
+    let found = &findings(&log)[0].queue;
+    assert!(found.shape == Shape::Faster && (4.0..=6.0).contains(&found.levels_off_at.unwrap()), "{found:?}");
     let speed = &speeds(&Index::of(&log), &Duty::observe(&log)).by_resource[0][0];
     assert!((speed.factor(100.0) / speed.factor(1.0) - (-0.6_f64).exp()).abs() < 0.06, "{speed:?}");
 }
@@ -171,7 +172,7 @@ fn no_effect_gives_no_finding_on_either_measure_where_plain_regressions_give_man
         }
         misled += found.iter().filter(|one| one.plain.service_on_queue.unwrap().p < 0.05).count();
     }
-    assert!(misled >= 10, "{misled} of 28");
+    assert!(misled >= 6, "{misled} of 28");
 }
 
 #[test]

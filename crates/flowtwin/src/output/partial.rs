@@ -18,7 +18,8 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 pub fn discard_on_interrupt() {
-    // This fails where a signal is ignored on purpose, as under nohup; outputs are atomic all the same.
+    // The handler is refused where one of its signals is ignored on purpose, as under nohup or in a
+    // script's background. Outputs are atomic all the same; only the hidden file may stay behind.
     let _ = ctrlc::try_set_handler(|| {
         let files = unfinished();
         for file in files.iter() {

@@ -137,8 +137,8 @@ fn ids_are_text_and_no_activity_is_special() {
     let rows =
         ["NA", "1", "007", "7"].map(|id| format!("{id},Start,2024-01-01 09:00\n{id},End,2024-01-01 10:00\n"));
     let log = read(format!("case,activity,timestamp\n{}", rows.concat())).log;
-    assert_eq!(Vec::from_iter(log.cases.iter().map(|case| &*case.id)), ["NA", "1", "007", "7"]);
-    assert_eq!((log.items.len(), &log.activities[..]), (8, &["Start".to_owned(), "End".to_owned()][..]));
+    assert_eq!(Vec::from_iter(log.cases.iter().map(|case| &*case.id)), ["1", "7", "NA", "007"]);
+    assert_eq!((log.items.len(), &log.activities[..]), (8, &["End".to_owned(), "Start".to_owned()][..]));
 }
 
 #[test]

@@ -113,6 +113,10 @@ impl Nets {
         self.nodes.get(place).is_some_and(|node| node.deferred)
     }
 
+    pub fn is_contested(&self, place: usize) -> bool {
+        self.nodes.get(place).is_some_and(|node| node.next.len() > 1)
+    }
+
     /// Returns the place and the input of a new way into `to`.
     fn connect(&mut self, from: Option<(usize, usize)>, to: usize, id: usize) -> (usize, usize) {
         let condition = from.map(|from| from.0).filter(|&from| self.nodes[from].task.is_none());

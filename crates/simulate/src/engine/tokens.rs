@@ -146,7 +146,14 @@ impl<'a> Engine<'a> {
             }
             marking.tokens.get(input.place).saturating_sub(self.claims(scope, node, input.place))
         };
-        marking.joining(nets, task, via, usable, self.awaited(scope).map(|(_, execution)| execution.node))
+        let busy = self.awaited(scope).map(|(_, execution)| execution.node);
+        let taken = marking.joining(nets, task, via, usable, busy)?;
+        // Where tasks compete for a condition's token, the condition draws among them.
+        let is_contested = |input: usize| nets.is_contested(task.inputs[input].place);
+        let jumps_the_draw = task.join == Join::And
+            && !is_contested(via)
+            && taken.iter().any(|&input| is_contested(input as usize));
+        (!jumps_the_draw).then_some(taken)
     }
 
     fn meets_milestones(&self, scope: usize, task: &Task) -> bool {

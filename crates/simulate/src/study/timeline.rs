@@ -137,7 +137,8 @@ impl Sink for Timeline {
 }
 
 /// White's marginal standard error rule: how many leading values to drop so that the mean of the rest
-/// is most certain. At most half are.
+/// is most certain. At most half are, and none after the series has first reached that mean: later ones
+/// would be dropped for their noise.
 pub(super) fn transient_length(series: &[f64]) -> usize {
     let error = |dropped: usize| {
         let rest = &series[dropped..];
@@ -145,7 +146,9 @@ pub(super) fn transient_length(series: &[f64]) -> usize {
         let mean = rest.iter().sum::<f64>() / count;
         rest.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count.powi(2)
     };
-    (0..=series.len() / 2).min_by(|&a, &b| error(a).total_cmp(&error(b))).unwrap_or(0)
+    let best = (0..=series.len() / 2).min_by(|&a, &b| error(a).total_cmp(&error(b))).unwrap_or(0);
+    let level = series[best..].iter().sum::<f64>() / (series.len() - best) as f64;
+    series[..best].iter().position(|&value| value >= level).unwrap_or(best)
 }
 
 #[cfg(test)]

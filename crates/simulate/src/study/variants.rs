@@ -16,7 +16,7 @@ use crate::{Estimate, Simulator};
 pub(super) const AS_IS: &str = "as-is";
 /// Where the search for a precision gives up: so many replications, or doublings of one long run.
 const MOST_ADDED_REPLICATIONS: u64 = 2000;
-const MOST_DOUBLINGS: u32 = 7;
+const MOST_DOUBLINGS: u32 = 10;
 
 /// Is told how far a study has come. `()` ignores it.
 pub trait Watcher: Sync {

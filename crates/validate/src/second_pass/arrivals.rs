@@ -1,5 +1,7 @@
 //! How many cases arrive, and when in the week.
 
+use flowtwin_log::DAY;
+
 use super::{Aspect, Finding};
 use crate::blocks::{Blocks, Ratio};
 use crate::check::{Check, Family, Logs, Tolerance, Unit};
@@ -28,5 +30,8 @@ pub fn compare(logs: Logs) -> Finding {
         let from = part * HOURS_IN_DAY_PART;
         share(format!("from {from}:00 to {}:00", from + HOURS_IN_DAY_PART), &|a| a.day_parts[part])
     });
-    Finding::new(Aspect::Arrivals, rate, by_day.chain(by_hour).flatten().collect())
+    // In a shorter log, the shares tell only when it began and ended.
+    let spans = |days: i64| logs.real.arrivals.period.end - logs.real.arrivals.period.start >= days * DAY;
+    let details = by_day.filter(|_| spans(14)).chain(by_hour.filter(|_| spans(2)));
+    Finding::new(Aspect::Arrivals, rate, details.flatten().collect())
 }
