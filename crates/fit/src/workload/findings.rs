@@ -7,6 +7,9 @@ use serde::Serialize;
 
 use super::{Grouping, Plain};
 
+/// A false effect in a model bends every answer about load, so it needs more proof than a finding.
+const SURE_ENOUGH_TO_MODEL: f64 = 0.01;
+
 #[derive(Debug, Clone)]
 pub struct Analysis {
     pub by: Grouping,
@@ -124,6 +127,7 @@ impl Effect {
     pub(super) fn speed(&self, measure: WorkloadMeasure) -> Option<Speed> {
         let curve = match self.shape {
             Shape::None | Shape::InsufficientData => return None,
+            _ if self.p? >= SURE_ENOUGH_TO_MODEL => return None,
             Shape::Faster | Shape::Slower => Curve::Geometric { factor_per_item: self.factor_per_item? },
             Shape::InvertedU => Curve::InvertedU {
                 peak: self.peak?,
