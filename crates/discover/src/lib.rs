@@ -16,6 +16,7 @@ use indexmap::{IndexMap, IndexSet};
 use data::Data;
 use nodes::Nets;
 pub use replay::{CaseState, Position, Thread, case_states};
+pub use routing::probabilities;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -27,25 +28,15 @@ pub enum Error {
 
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    /// For each case, how much it counts in routing probabilities. Empty if all count alike.
-    pub weights: Vec<f64>,
     /// For each case, whether it went on after the log's end. Empty if all are finished.
     pub unfinished: Vec<bool>,
     /// Looks for no concurrency.
     pub sequential: bool,
-    /// Fits one probability for each flow, and no rules.
-    pub memoryless: bool,
-    /// Fits no rules that depend on when a case arrived.
-    pub stationary: bool,
 }
 
 impl Options {
     fn is_unfinished(&self, case: usize) -> bool {
         self.unfinished.get(case).is_some_and(|&unfinished| unfinished)
-    }
-
-    fn weight(&self, case: usize) -> f64 {
-        self.weights.get(case).filter(|weight| weight.is_finite()).map_or(1.0, |weight| weight.max(1e-9))
     }
 }
 

@@ -1,8 +1,11 @@
 //! Everything fitted for one activity, and its entry in the model.
 
-use flowtwin_model::{Activity, Allocation, Batch, Discipline, Performer, Wait};
+use flowtwin_model::{
+    Activity, Allocation, Batch, Context, Discipline, Distribution, Duration, Performer, Wait,
+};
 use indexmap::IndexMap;
 
+use crate::Adjustment;
 use crate::roles::Role;
 use crate::service::Service;
 use crate::waiting::OutsideWaits;
@@ -21,7 +24,7 @@ pub(crate) struct FittedActivity {
 
 impl FittedActivity {
     /// Names a role only if all of its members do the activity.
-    pub fn entry(&self, roles: &[Role], names: &[String], outside_factor: f64) -> Activity {
+    pub fn entry(&self, roles: &[Role], names: &[String], adjustment: &Adjustment) -> Activity {
         let performs =
             |resource: &usize| self.performers.binary_search_by_key(resource, |entry| entry.0).is_ok();
         let whole_roles: Vec<&Role> = roles.iter().filter(|role| role.members.iter().all(performs)).collect();
@@ -37,13 +40,17 @@ impl FittedActivity {
         }
         resources.sort_keys();
         let scaled = |wait: &Wait| Wait {
-            time: crate::distribution::scaled(&wait.time, outside_factor),
+            time: crate::distribution::scaled(&wait.time, adjustment.outside_factor),
             ..wait.clone()
         };
+        let absence = (adjustment.absence_wait > 0.0).then(|| Wait {
+            context: Context::default(),
+            time: Distribution::exponential(Duration::from_seconds(adjustment.absence_wait).rounded()),
+        });
         Activity {
             roles: whole_roles.iter().map(|role| role.name.clone()).collect(),
             resources,
-            outside_waits: self.outside.waits.iter().map(scaled).collect(),
+            outside_waits: self.outside.waits.iter().map(scaled).chain(absence).collect(),
             outside_profile: self.outside.profile.clone(),
             outside_levels: self.outside.levels.clone(),
             allocation: self.allocation,

@@ -24,6 +24,8 @@ pub struct Cut {
     pub settled: Micros,
     /// For each case.
     pub unfinished: Vec<bool>,
+    /// Of the earlier half of the cases, in order.
+    flow_times: Vec<Micros>,
 }
 
 impl Cut {
@@ -56,9 +58,18 @@ impl Cut {
         let end = log.period().end;
         let middle = quantile(log.cases.iter().map(|case| log.arrival(case)).collect(), 0.5).unwrap_or(end);
         let early = log.cases.iter().filter(|case| log.arrival(case) <= middle);
-        let long = quantile(early.map(|case| log.completion(case) - log.arrival(case)).collect(), 0.9);
+        let mut flow_times: Vec<Micros> =
+            early.map(|case| log.completion(case) - log.arrival(case)).collect();
+        flow_times.sort_unstable();
+        let long = quantile(flow_times.clone(), 0.9);
         let ending = if unfinished.contains(&true) { Ending::BrokenOff } else { Ending::RunOut };
-        Self { ending, end, settled: (end - long.unwrap_or(0)).max(middle), unfinished }
+        Self { ending, end, settled: (end - long.unwrap_or(0)).max(middle), unfinished, flow_times }
+    }
+
+    /// The share of the cases that arrived at a time which the log can be expected to hold.
+    pub(crate) fn share_recorded(&self, arrival: Micros) -> f64 {
+        let in_time = self.flow_times.partition_point(|&time| time <= self.end - arrival);
+        if self.ending == Ending::FinishedOnly { in_time as f64 / self.flow_times.len() as f64 } else { 1.0 }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Fits all parts of a model but its net, and puts them together.
 
 use flowtwin_log::{Attribute, Micros, WorkLog};
-use flowtwin_model::{Allocation, Calendar, Model, Net, Resource};
+use flowtwin_model::{Allocation, Calendar, Duration, Model, Net, Resource};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -33,6 +33,7 @@ pub struct Parameters {
     roles: Vec<Role>,
     process_hours: OpenHours,
     holidays: Vec<i64>,
+    outside_limit: Option<Duration>,
     notes: Vec<String>,
 }
 
@@ -42,11 +43,15 @@ pub struct Adjustment {
     /// For all who do it.
     pub relief: Relief,
     pub outside_factor: f64,
+    /// The mean of a wait, in seconds, for an activity that has no outside wait.
+    pub absence_wait: f64,
+    /// On the odds of being routed to it.
+    pub frequency_factor: f64,
 }
 
 impl Default for Adjustment {
     fn default() -> Self {
-        Self { relief: Relief::None, outside_factor: 1.0 }
+        Self { relief: Relief::None, outside_factor: 1.0, absence_wait: 0.0, frequency_factor: 1.0 }
     }
 }
 
@@ -81,6 +86,7 @@ impl Parameters {
         notes.extend(activities.iter().flatten().flat_map(FittedActivity::notes));
         let (process_hours, holidays) = (duty.process_hours, duty.holidays);
         Self {
+            outside_limit: waiting::limit(log, cut),
             arrivals,
             activities,
             members,
@@ -107,6 +113,15 @@ impl Parameters {
         self.activity(activity).map_or(0.0, |fitted| fitted.outside.share)
     }
 
+    /// Whether all waiting for an activity is put down to resources that were often away.
+    pub fn waits_for_absentees(&self, activity: usize) -> bool {
+        let often_away = |performer: &(usize, f64)| {
+            self.members[performer.0].as_ref().is_some_and(|member| member.attendance.is_irregular())
+        };
+        self.activity(activity)
+            .is_some_and(|fitted| fitted.outside.waits.is_empty() && fitted.performers.iter().any(often_away))
+    }
+
     /// The first step after `relief` that changes anything for those who do the activity.
     pub fn next_relief(&self, activity: usize, relief: Relief) -> Option<Relief> {
         let performers = &self.activity(activity)?.performers;
@@ -126,7 +141,8 @@ impl Parameters {
         let mut reliefs = vec![Relief::None; self.members.len()];
         for (fitted, adjustment) in self.activities.iter().zip(adjustments) {
             let Some(fitted) = fitted else { continue };
-            let entry = fitted.entry(&self.roles, &self.resource_names, adjustment.outside_factor);
+            let mut entry = fitted.entry(&self.roles, &self.resource_names, adjustment);
+            entry.outside_limit = self.outside_limit.filter(|_| !entry.outside_waits.is_empty());
             model.activities.insert(fitted.name.clone(), entry);
             for &(resource, _) in &fitted.performers {
                 reliefs[resource] = reliefs[resource].max(adjustment.relief);

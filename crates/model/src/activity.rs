@@ -29,6 +29,10 @@ pub struct Activity {
     /// Factors on outside waits by when the case arrived, in time order. The last one lasts.
     #[serde(default, skip_serializing_if = "is_default")]
     pub outside_levels: Vec<Level>,
+    /// Bounds a case's outside waiting in all: each wait uses up its share of this, and once the shares
+    /// of all activities with a limit add up to 1, their waits end.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside_limit: Option<Duration>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub allocation: Allocation,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -53,6 +57,7 @@ impl Activity {
             outside_waits: Vec::new(),
             outside_profile: WeeklyProfile::new(),
             outside_levels: Vec::new(),
+            outside_limit: None,
             allocation: Allocation::default(),
             discipline: None,
             batch: None,

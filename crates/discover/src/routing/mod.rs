@@ -1,6 +1,7 @@
 //! Routing probabilities from the choices that replay saw, and rules where they depend on the case.
 
 mod features;
+mod outlook;
 mod periods;
 mod rules;
 mod situations;
@@ -15,6 +16,7 @@ use crate::nodes::{Graph, Nets, Node};
 use crate::replay::{Decision, Replay, Verdict};
 use crate::{Error, Options, guards};
 use features::Features;
+pub use rules::probabilities;
 use situations::Situations;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,17 +55,21 @@ pub fn fit(
             return None;
         }
         if node.task.is_some_and(|task| task.split == Split::Or) {
-            return Some(Routing {
-                probabilities: option_shares(node, &decisions[number], evidence),
-                rules: vec![],
-            });
+            return Some(Routing { probabilities: option_shares(node, &decisions[number]), rules: vec![] });
         }
         let choices = choices(&decisions[number], &graph.ending_flows(number), evidence);
         let probabilities = shares(node, &choices, origin, evidence);
         let mut rules = Vec::new();
-        if !evidence.options.memoryless && !choices.is_empty() {
-            let situations = Situations::of(&choices, node, sample, &features, evidence);
-            rules = rules::write(&tree::grow(&situations), &situations, node, &features);
+        if !choices.is_empty() {
+            let mut situations = Situations::of(&choices, node, sample, &features, evidence);
+            let leaves = tree::grow(&situations);
+            if leaves.len() > 1 {
+                rules = rules::write(&leaves, &situations, node, &features);
+            }
+            if outlook::weigh_by_recency(&mut situations, &leaves, &features.periods) {
+                let lasting = rules::write(&tree::grow(&situations), &situations, node, &features);
+                rules.splice(0..0, rules::after_the_log(lasting, &features));
+            }
             if graph.may_repeat(number) {
                 rules::bound_length(&mut rules, node, &probabilities, evidence.log);
             }
@@ -153,25 +159,21 @@ fn choices(decisions: &[Decision], ending: &[bool], evidence: &Evidence) -> Vec<
 
 fn shares(node: &Node, choices: &[Choice], origin: Origin, evidence: &Evidence) -> Vec<f64> {
     let mut counts = vec![0.0; node.next.len()];
-    choices
-        .iter()
-        .for_each(|choice| counts[choice.flow as usize] += evidence.options.weight(choice.case as usize));
+    choices.iter().for_each(|choice| counts[choice.flow as usize] += 1.0);
     // A flow that was never taken may be the only way out, unless a case has shown another.
     let way_out_seen = choices.iter().any(|choice| evidence.replay.ended[choice.case as usize]);
     if origin == Origin::Mined || !way_out_seen {
-        let half_a_case = 0.5 * counts.iter().sum::<f64>().max(1e-9) / choices.len().max(1) as f64;
-        counts.iter_mut().filter(|count| **count == 0.0).for_each(|count| *count = half_a_case);
+        counts.iter_mut().filter(|count| **count == 0.0).for_each(|count| *count = 0.5);
     }
     rules::probabilities(&counts)
 }
 
-fn option_shares(node: &Node, decisions: &[Decision], evidence: &Evidence) -> Vec<f64> {
+fn option_shares(node: &Node, decisions: &[Decision]) -> Vec<f64> {
     let (mut taken, mut offered) = (vec![0.0; node.next.len()], vec![0.0; node.next.len()]);
     for decision in decisions {
         if let Verdict::Took(flow) | Verdict::Left(flow) = decision.verdict {
-            let weight = evidence.options.weight(decision.case as usize);
-            offered[flow as usize] += weight;
-            taken[flow as usize] += weight * f64::from(decision.verdict == Verdict::Took(flow));
+            offered[flow as usize] += 1.0;
+            taken[flow as usize] += f64::from(decision.verdict == Verdict::Took(flow));
         }
     }
     let share =

@@ -23,7 +23,7 @@ impl Periods {
         let unit = if last_arrival.saturating_sub(first) > 30 * DAY { DAY } else { HOUR };
         let cut =
             |period: usize| Some(arrivals.get(arrivals.len() * period / PERIODS)?.div_euclid(unit) * unit);
-        let mut cuts: Vec<Micros> = (1..PERIODS).filter_map(cut).filter(|_| !options.stationary).collect();
+        let mut cuts: Vec<Micros> = (1..PERIODS).filter_map(cut).collect();
         cuts.sort_unstable();
         cuts.dedup();
         let only_finished = !options.unfinished.contains(&true);
@@ -55,8 +55,8 @@ pub fn drift_note(nets: &Nets) -> Option<String> {
     let more = names.len().checked_sub(5).filter(|&more| more > 0).map(|more| format!(" and {more} more"));
     (!names.is_empty()).then(|| {
         format!(
-            "Routing changed over time after {}{}. Later cases follow the latest period in which slow cases had \
-             time to finish.",
+            "Drift: routing changed over time after {}{}. After the log, recent cases count as much more as best \
+             predicted the log's own later ones.",
             names[..names.len().min(5)].join(", "),
             more.unwrap_or_default()
         )

@@ -29,7 +29,18 @@ pub fn write(leaves: &[Leaf], situations: &Situations, node: &Node, features: &F
             n: Some(leaf.decisions as u64),
         }
     };
-    if leaves.len() > 1 { leaves.iter().map(rule).collect() } else { Vec::new() }
+    leaves.iter().map(rule).collect()
+}
+
+/// The same rules, for the cases that arrive after the log's last one.
+pub fn after_the_log(mut rules: Vec<RoutingRule>, features: &Features) -> Vec<RoutingRule> {
+    let from = moment(features.periods.last_arrival.saturating_add(SECOND));
+    rules.iter_mut().for_each(|rule| rule.context.arrived_from = from);
+    rules
+}
+
+fn moment(time: Micros) -> Option<Timestamp> {
+    Timestamp::from_second(time.div_euclid(SECOND)).ok()
 }
 
 /// Rules that leave out flows can trap a case in a loop. Once it is longer than any in the log, it
@@ -74,7 +85,7 @@ pub fn rounded(share: f64) -> f64 {
 fn context(tests: &[Test], situations: &Situations, features: &Features) -> Context {
     let (mut context, mut parts) = (Context::default(), Vec::new());
     let name = |activity: u32| features.log.activities[activity as usize].clone();
-    let moment = |time: Micros| Timestamp::from_second(time.div_euclid(SECOND)).ok();
+
     for &Test { feature, bin, .. } in tests {
         let index = usize::from(bin) - 1;
         match feature {
@@ -86,13 +97,7 @@ fn context(tests: &[Test], situations: &Situations, features: &Features) -> Cont
             }
             Feature::Done => parts.push(format!("done() >= {bin}")),
             Feature::Variable(variable) => parts.push(comparison(features, variable, index)),
-            Feature::Period => {
-                let (periods, from) = (&features.periods, features.periods.cuts[index]);
-                context.arrived_from = moment(from);
-                if from >= periods.biased_from {
-                    context.arrived_until = moment(periods.last_arrival.saturating_add(SECOND));
-                }
-            }
+            Feature::Period => context.arrived_from = moment(features.periods.cuts[index]),
         }
     }
     Context { when: (!parts.is_empty()).then(|| Expression::new(parts.join(" and "))), ..context }

@@ -71,8 +71,8 @@ impl Situations {
             past.reset(features, of_case[0].case as usize);
             for choice in in_order.into_iter().take(most) {
                 past.advance(features, evidence.replay.history(evidence.log, choice.case, choice.done));
-                let weight = evidence.options.weight(choice.case as usize);
-                table.push(Row { case: choice.case, flow: choice.flow as usize, weight }, &past);
+
+                table.push(Row { case: choice.case, flow: choice.flow as usize, weight: 1.0 }, &past);
             }
         }
         table.finish();
@@ -97,12 +97,17 @@ impl Situations {
         }
     }
 
-    /// Drops constant columns, and scales weights to add up to the number of decisions they are worth.
+    /// Drops constant columns.
     fn finish(&mut self) {
         self.columns.retain(|column| column.bins.iter().any(|&bin| bin != column.bins[0]));
         for column in &mut self.columns {
             column.size = 1 + usize::from(column.bins.iter().copied().max().unwrap_or(0));
         }
+    }
+
+    /// Scales them to add up to the number of decisions that they are worth.
+    pub fn set_weights(&mut self, weights: impl Iterator<Item = f64>) {
+        self.rows.iter_mut().zip(weights).for_each(|(row, weight)| row.weight = weight);
         let sum = |power| self.rows.iter().map(|row| row.weight.powi(power)).sum::<f64>();
         let scale = sum(1) / sum(2);
         self.rows.iter_mut().for_each(|row| row.weight *= scale);

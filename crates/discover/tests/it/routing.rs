@@ -35,13 +35,12 @@ fn a_change_of_routing_is_dated_and_its_last_level_goes_on() {
     let trace = |case| if rng.random_bool(if case < 1200 { 0.8 } else { 0.3 }) { "ab" } else { "ac" };
     let log = log_of_traces((0..1800).map(trace));
     let found = mine(&log);
-    let [later, earlier] = found.net.tasks["a"].rules.as_slice() else { panic!("{:?}", found.net) };
+    let [lasting, later, earlier] = found.net.tasks["a"].rules.as_slice() else { panic!("{:?}", found.net) };
     assert!((later.context.arrived_from.unwrap().as_microsecond() / HOUR - 1200).abs() <= 48);
-    assert_eq!(later.context.arrived_until, None);
+    assert!(lasting.context.arrived_from.unwrap().as_microsecond() / HOUR >= 1799);
+    assert!((share(lasting, "b") - 0.3).abs() < 0.06, "{lasting:?}");
     assert!((share(later, "b") - 0.3).abs() < 0.05 && (share(earlier, "b") - 0.8).abs() < 0.05);
     assert!(found.notes.iter().any(|note| note.contains("changed over time")));
-    let stationary = discover(&log, &Options { stationary: true, ..Options::default() }).unwrap();
-    assert!(stationary.net.tasks["a"].rules.is_empty());
 }
 
 #[test]
@@ -54,8 +53,7 @@ fn the_quick_cases_at_the_end_of_a_log_set_no_trend() {
         .for_each(|item| item.end += 500 * HOUR);
     let finished: Vec<bool> = log.cases.iter().map(|case| log.completion(case) < 2000 * HOUR).collect();
     let found = mine(&log.filter(|item| finished[item.case as usize]));
-    let lasting =
-        found.net.tasks["a"].rules.iter().find(|rule| rule.context.arrived_until.is_none()).unwrap();
+    let lasting = &found.net.tasks["a"].rules[0];
     assert!((share(lasting, "b") - 0.5).abs() < 0.06, "{lasting:?}");
 }
 
@@ -63,15 +61,8 @@ fn the_quick_cases_at_the_end_of_a_log_set_no_trend() {
 fn unfinished_cases_are_no_evidence_for_ending() {
     let log = log_of_traces(["abc", "ab", "ab", "a"].repeat(50));
     let unfinished = [false, false, true, true].repeat(50);
-    let found = discover(&log, &Options { unfinished, memoryless: true, ..Options::default() }).unwrap();
+    let found = discover(&log, &Options { unfinished, ..Options::default() }).unwrap();
     assert_eq!(probability(&found.net, "a", "end"), 0.0);
     assert!((probability(&found.net, "b", "end") - 1.0 / 3.0).abs() < 0.001);
     assert_eq!(found.fitness, 1.0);
-}
-
-#[test]
-fn weights_shift_probabilities() {
-    let options = Options { weights: [3.0, 1.0].repeat(50), ..Options::default() };
-    let found = discover(&log_of_traces(["ab", "ac"].repeat(50)), &options).unwrap();
-    assert_eq!(probability(&found.net, "a", "b"), 0.75);
 }

@@ -10,7 +10,7 @@ use crate::local_time::{SLOT, SLOTS, date, seconds};
 use crate::pace::Pace;
 use crate::summary::{mode, share};
 use crate::week::{OpenHours, Sightings};
-use crate::{Cut, Ending, distribution};
+use crate::{Cut, distribution};
 use volume::Volume;
 
 pub(crate) const CALENDAR: &str = "Arrivals";
@@ -52,8 +52,7 @@ pub(crate) fn fit(index: &Index, holidays: &[i64], cut: &Cut, notes: &mut Vec<St
     };
     let holidays: Vec<i64> =
         holidays.iter().copied().filter(|&day| index.local.midnight(day) < last).collect();
-    let trusted_until = if cut.ending == Ending::FinishedOnly { cut.settled.min(last) } else { last };
-    let volume = Volume::fit(&index.local, times, &pace, &holidays, trusted_until);
+    let volume = Volume::fit(&index.local, times, &pace, &holidays, cut);
     notes.extend(volume.note());
 
     let mut gap = distribution::fit(volume.gaps(times));

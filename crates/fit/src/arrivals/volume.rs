@@ -3,12 +3,15 @@
 use flowtwin_log::{DAY, Micros};
 use flowtwin_model::Level;
 
+use crate::Cut;
 use crate::local_time::{LocalTime, timestamp};
 use crate::pace::Pace;
 use crate::shifts::{self, Bin};
 use crate::summary::significant;
 
 const MOST_BINS: usize = 400;
+/// Days of whose cases the log holds fewer say nothing about the future.
+const MOSTLY_RECORDED: f64 = 0.6;
 /// The memories that compete for the future level, as shares of the period after which weight halves.
 const HALF_LIVES: [f64; 5] = [f64::INFINITY, 0.5, 0.25, 0.125, 0.0625];
 
@@ -24,14 +27,8 @@ pub(super) struct Volume<'a> {
 }
 
 impl<'a> Volume<'a> {
-    /// Arrivals after `trusted_until` are reproduced, but say nothing about the future.
-    pub fn fit(
-        local: &'a LocalTime,
-        times: &[Micros],
-        pace: &'a Pace,
-        holidays: &[i64],
-        trusted_until: Micros,
-    ) -> Self {
+    /// Arrivals are reproduced as they are, but the future allows for the slow cases that the log left out.
+    pub fn fit(local: &'a LocalTime, times: &[Micros], pace: &'a Pace, holidays: &[i64], cut: &Cut) -> Self {
         let edge = |time: Option<&Micros>| local.local(time.copied().unwrap_or(0));
         let (first, last) = (edge(times.first()), edge(times.last()));
         let days = first.div_euclid(DAY)..=last.div_euclid(DAY);
@@ -68,7 +65,10 @@ impl<'a> Volume<'a> {
             let level = |bins: &[Bin]| significant(Bin::sum(bins).level().max(0.001), 3);
             volume.stretches =
                 found.iter().map(|range| (starts[range.start], level(&bins[range.clone()]))).collect();
-            let trusted = &bins[..starts.partition_point(|&day| day <= local.day(trusted_until)).max(1)];
+            let recorded = starts.iter().map(|&day| cut.share_recorded(local.midnight(day)));
+            let trusted = recorded.zip(&bins).take_while(|(share, _)| *share >= MOSTLY_RECORDED);
+            let trusted =
+                &Vec::from_iter(trusted.map(|(share, bin)| Bin { expected: bin.expected * share, ..*bin }));
             let steady = found.get(1).is_none_or(|second| second.start >= trusted.len());
             volume.future =
                 if steady { level(trusted) } else { significant(expected_next(trusted).max(0.001), 3) };

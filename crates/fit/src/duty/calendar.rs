@@ -52,6 +52,10 @@ impl Attendance {
         }
     }
 
+    pub fn is_irregular(&self) -> bool {
+        self.probability.iter().any(|&probability| probability < 1.0)
+    }
+
     /// The share `cover` of its short absences is left out, as when people come in because work is waiting.
     pub fn shifts(&self, roster: &Roster, cover: f64) -> Vec<Shift> {
         let shifts = roster.hours.shifts(|slot| {

@@ -66,6 +66,17 @@ fn shift_end(index: &Index, role: &Role, hours: &OpenHours) -> ShiftEnd {
     if resumed >= overtime && resumed >= 0.25 * expected { ShiftEnd::Pause } else { ShiftEnd::Finish }
 }
 
+/// Whether far fewer items span a time away than if the resource left whatever it had in hand.
+pub(super) fn finishes_before_leaving(index: &Index, resource: usize, present: &Spans) -> bool {
+    let (mut interrupted, mut busy) = (0.0, 0.0);
+    for item in index.items(&index.by_resource[resource]) {
+        interrupted += f64::from(present.overlapping(item.start, item.end).len() > 1);
+        busy += present.length_in(item.start, item.end) as f64;
+    }
+    let there = present.length_in(index.period.0, index.period.1).max(1) as f64;
+    interrupted <= 0.25 * busy / there * present.iter().count() as f64
+}
+
 /// The running numbers of the log's days.
 pub(super) fn days_of(index: &Index) -> Vec<i64> {
     let mut seen: Vec<i64> = index.log.items.iter().map(|item| index.local.day(item.start)).collect();

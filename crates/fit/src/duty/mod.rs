@@ -62,14 +62,10 @@ impl Duty {
                 };
             }
             let absent = evidence.absences(index, resource, &scheduled);
-            Roster {
-                hours,
-                at_shift_end,
-                present: scheduled.without(&absent),
-                scheduled,
-                absent,
-                chunks: None,
-            }
+            let present = scheduled.without(&absent);
+            let finishes = hours::finishes_before_leaving(index, resource, &present);
+            let at_shift_end = if finishes { ShiftEnd::Finish } else { at_shift_end };
+            Roster { hours, at_shift_end, present, scheduled, absent, chunks: None }
         });
         Self { rosters: rosters.collect(), holidays, process_hours }
     }

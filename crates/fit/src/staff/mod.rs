@@ -47,9 +47,12 @@ impl Staff {
                 1 => index.items(items).map(|item| (item.start, item.end)).collect(),
                 depth => Spans::at_depth(work.iter().map(|item| (item.start, item.end)), depth),
             };
-            // Hours are known to a quarter of an hour only.
-            let surely_there: Spans =
-                roster.present.iter().map(|(from, until)| (from + SLOT, until - SLOT)).collect();
+            // Hours are known to a quarter of an hour only, but the middle of the shortest stretch is sure.
+            let inner = |(from, until): Span| {
+                let margin = SLOT.min((until - from) / 3);
+                (from + margin, until - margin)
+            };
+            let surely_there: Spans = roster.present.iter().map(inner).collect();
             let idle: Spans =
                 surely_there.without(&full).iter().filter(|span| span.1 - span.0 > index.tolerance).collect();
             (capacity, (full, idle))

@@ -8,8 +8,8 @@ mod contexts;
 pub(crate) mod situation;
 mod turnbull;
 
-use flowtwin_log::{HOUR, Micros, WorkItem};
-use flowtwin_model::{Level, Wait, WeeklyProfile};
+use flowtwin_log::{HOUR, Micros, WorkItem, WorkLog};
+use flowtwin_model::{Duration, Level, Wait, WeeklyProfile};
 use rustc_hash::FxHashMap;
 
 use crate::drift::{Drift, Observation};
@@ -28,6 +28,7 @@ use situation::Situation;
 const NEGLIGIBLE: f64 = 0.02;
 /// An activity with fewer long waits follows the weekly pace of the whole process.
 const OWN_PACE: usize = 200;
+const CASES_FOR_A_LIMIT: usize = 50;
 
 /// For each of an activity's items, the last moment at which it was known not to be ready.
 pub(crate) fn not_ready_until(
@@ -48,6 +49,15 @@ pub(crate) fn not_ready_until(
             .unwrap_or(item.enabled)
     };
     index.items(&index.by_activity[activity]).map(moment).collect()
+}
+
+/// The most that any case waited in all. Real waits make up for each other, as when a customer is chased
+/// after a month; drawn one by one they would add up to cases far longer than any in the log.
+pub(crate) fn limit(log: &WorkLog, cut: &Cut) -> Option<Duration> {
+    let waited = |case| log.items_of(case).iter().map(|item| seconds(item.start - item.enabled)).sum::<f64>();
+    let shows_long_cases = cut.ending != Ending::BrokenOff && log.cases.len() >= CASES_FOR_A_LIMIT;
+    let longest = log.cases.iter().map(waited).reduce(f64::max).filter(|_| shows_long_cases)?;
+    Some(Duration::from_seconds(longest).rounded())
 }
 
 #[derive(Debug, Clone, Default)]

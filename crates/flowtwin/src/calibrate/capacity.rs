@@ -34,7 +34,7 @@ pub(super) fn repair(
         let (past, future, mut changed) = (past?, future?, false);
         runaway.clear();
         for (activity, adjustment) in adjustments.iter_mut().enumerate() {
-            let (past, future) = (past.0[activity].mean_inside(), future.0[activity].mean_inside());
+            let (past, future) = (past.waited[activity].mean_inside(), future.waited[activity].mean_inside());
             let judge = |wait: f64| judge(wait, activity, parameters, observed);
             // More cases or fewer people after the log may rightly lengthen queues, but not without bound.
             let (queue, wait) = match judge(future) {

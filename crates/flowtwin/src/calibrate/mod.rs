@@ -1,7 +1,9 @@
 //! From a log to a model that behaves like it: discover, fit, then simulate and correct by cause.
 
 mod capacity;
+mod choice;
 mod design;
+mod frequency;
 mod outside;
 mod overview;
 mod trial;
@@ -9,8 +11,8 @@ mod trial;
 use flowtwin_discover::ControlFlow;
 use flowtwin_fit::{Adjustment, Cut, Ending, Parameters};
 use flowtwin_log::{Attribute, WorkLog};
-use flowtwin_model::Model;
 use flowtwin_model::units::counted;
+use flowtwin_model::{Model, Split};
 use serde::Serialize;
 
 pub(crate) use design::Given;
@@ -77,11 +79,18 @@ impl Calibration {
 pub(crate) fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Error> {
     let cut =
         settings.unfinished.map_or_else(|| Cut::of(log), |unfinished| Cut::known(log, unfinished.to_vec()));
-    let options = flowtwin_discover::Options { unfinished: cut.unfinished.clone(), ..Default::default() };
-    let flow = match settings.given.design {
+    let options = flowtwin_discover::Options { unfinished: cut.unfinished.clone(), sequential: false };
+    let mut flow = match settings.given.design {
         Some(design) => flowtwin_discover::fit_design(log, &design.model, &options)?,
         None => flowtwin_discover::discover(log, &options)?,
     };
+    if settings.given.design.is_none()
+        && flow.net.tasks.values().any(|task| task.split == Split::And)
+        && let Some(note) = choice::against_concurrency(log, &cut, settings)?
+    {
+        flow = flowtwin_discover::discover(log, &flowtwin_discover::Options { sequential: true, ..options })?;
+        flow.notes.push(note);
+    }
     calibrate_on(flow, log, &cut, settings)
 }
 
@@ -101,6 +110,7 @@ fn calibrate_on(
     let assemble = |adjustments: &[Adjustment]| {
         let mut model = parameters.model(flow.net.clone(), adjustments);
         model.timezone = Some(flowtwin_log::timezone_name(&log.timezone)).filter(|zone| zone != "UTC");
+        frequency::tilt(&mut model.net, &log.activities, adjustments);
         model.case_data = flow.case_data.clone();
         model.subnets = flow.subnets.clone();
         let notes = settings.given.complete(&mut model);
@@ -112,8 +122,12 @@ fn calibrate_on(
     let mut adjustments = vec![Adjustment::default(); work.activities.len()];
     let mut warnings = limits_of(log, cut);
     notes.extend(capacity::repair(&parameters, &trials, &observed, &mut adjustments, &mut warnings)?);
-    let (trial, rescaled) = outside::rescale(&parameters, &trials, &observed, &mut adjustments)?;
-    notes.extend(rescaled);
+    let mut trial = trials.past(&adjustments, trial::ITEMS)?;
+    let has_rules = flow.net.tasks.values().any(|task| !task.rules.is_empty());
+    if has_rules && settings.given.design.is_none() && cut.ending != Ending::BrokenOff {
+        notes.extend(frequency::restore(&trials, &observed, &mut adjustments, &mut trial)?);
+    }
+    notes.extend(outside::rescale(&parameters, &trials, &observed, &mut adjustments, &mut trial)?);
 
     let mut model = assemble(&adjustments);
     model.notes.splice(0..0, [origin(log, cut)]);

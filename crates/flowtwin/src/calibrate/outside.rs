@@ -5,26 +5,25 @@ use flowtwin_fit::{Adjustment, Parameters};
 use flowtwin_model::units::{duration, percent};
 use flowtwin_simulate::Error;
 
-use super::trial::{Observed, Trial, Trials};
+use super::trial::{ITEMS, Observed, Trial, Trials};
 
-const ITEMS: usize = 120_000;
 const ROUNDS: usize = 3;
 /// Of what the log proves to be outside waiting, this much always stays.
 const LEAST_FACTOR: f64 = 0.25;
 /// Waits on a weekly clock come out a little shorter or longer in elapsed time.
 const CLOCK_ALLOWANCE: f64 = 1.15;
 
-/// Returns the trial of the adjusted model, and a note for each change.
+/// Returns a note for each change. `trial` is that of the adjustments, before and after.
 pub(super) fn rescale(
     parameters: &Parameters,
     trials: &Trials,
     observed: &Observed,
     adjustments: &mut [Adjustment],
-) -> Result<(Trial, Vec<String>), Error> {
-    let mut trial = trials.past(adjustments, ITEMS)?;
+    trial: &mut Trial,
+) -> Result<Vec<String>, Error> {
     for _ in 0..ROUNDS {
         let mut changed = false;
-        for (activity, (adjustment, simulated)) in adjustments.iter_mut().zip(&trial.0).enumerate() {
+        for (activity, (adjustment, simulated)) in adjustments.iter_mut().zip(&trial.waited).enumerate() {
             let (outside, waited) = (simulated.mean_outside(), observed.activities[activity].mean_wait);
             let left_over = waited - simulated.mean_inside();
             if outside > 0.0
@@ -36,23 +35,38 @@ pub(super) fn rescale(
                 changed |= factor != adjustment.outside_factor;
                 adjustment.outside_factor = factor;
             }
+            let matters =
+                left_over * observed.activities[activity].items_per_case > 0.01 * observed.mean_flow_time;
+            if outside == 0.0
+                && left_over > 0.25 * waited
+                && matters
+                && parameters.waits_for_absentees(activity)
+            {
+                (adjustment.absence_wait, changed) = (left_over / 1e6, true);
+            }
         }
         if !changed {
             break;
         }
-        trial = trials.past(adjustments, ITEMS)?;
+        *trial = trials.past(adjustments, ITEMS)?;
     }
-    let changed = adjustments.iter().enumerate().filter(|(_, adjustment)| adjustment.outside_factor != 1.0);
     let note = |(activity, adjustment): (usize, &Adjustment)| {
-        format!(
-            "Calibration: of the {} that \"{}\" waits in the log, the model's queues and calendars give {}. \
-             Its outside wait is set to {} of the first estimate, to count the rest once.",
+        let change = match adjustment {
+            Adjustment { absence_wait: 0.0, outside_factor: 1.0, .. } => return None,
+            Adjustment { absence_wait: 0.0, outside_factor, .. } => format!(
+                "Its outside wait is set to {} of the first estimate, to count the rest once.",
+                percent(*outside_factor)
+            ),
+            _ => "Its people were away for days on end, while calendars draw each day anew, so the rest is \
+                  an outside wait."
+                .to_owned(),
+        };
+        Some(format!(
+            "Calibration: of the {} that \"{}\" waits in the log, the model's queues and calendars give {}. {change}",
             duration(observed.activities[activity].mean_wait / 1e6),
             observed.names[activity],
-            duration(trial.0[activity].mean_inside() / 1e6),
-            percent(adjustment.outside_factor)
-        )
+            duration(trial.waited[activity].mean_inside() / 1e6),
+        ))
     };
-    let notes = changed.map(note).collect();
-    Ok((trial, notes))
+    Ok(adjustments.iter().enumerate().filter_map(note).collect())
 }

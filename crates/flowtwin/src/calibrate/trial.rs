@@ -8,12 +8,15 @@ use rayon::prelude::*;
 
 use super::WaitingShares;
 
+/// Enough for the means of all but rare activities.
+pub(super) const ITEMS: usize = 120_000;
 const MOST_REPLICATIONS: usize = 40;
 
 /// Times are in microseconds; activities are numbered as in the log.
 pub(super) struct Observed<'a> {
     pub names: &'a [String],
     pub activities: Vec<ObservedActivity>,
+    pub cases: f64,
     pub mean_flow_time: f64,
     pub period: f64,
 }
@@ -47,7 +50,7 @@ impl<'a> Observed<'a> {
         let flow_time: f64 =
             log.cases.iter().map(|case| (log.completion(case) - log.arrival(case)) as f64).sum();
         let period = (cut.end - log.period().start) as f64;
-        Self { names: &log.activities, activities, mean_flow_time: flow_time / cases, period }
+        Self { names: &log.activities, activities, cases, mean_flow_time: flow_time / cases, period }
     }
 }
 
@@ -88,12 +91,19 @@ impl Waited {
     }
 }
 
-pub(super) struct Trial(pub Vec<Waited>);
+pub(super) struct Trial {
+    pub waited: Vec<Waited>,
+    cases: usize,
+}
 
 impl Trial {
+    pub fn items_per_case(&self, activity: usize) -> f64 {
+        self.waited[activity].items / self.cases as f64
+    }
+
     pub fn shares(&self) -> WaitingShares {
         let mut all = Waited::default();
-        self.0.iter().for_each(|waited| all.add(waited));
+        self.waited.iter().for_each(|waited| all.add(waited));
         let total = (all.outside + all.batch + all.off_duty + all.busy).max(1.0);
         WaitingShares {
             outside: all.outside / total,
@@ -185,6 +195,6 @@ impl<'a> Trials<'a> {
                 model.activities.get_index_of(name).into_iter().for_each(|activity| sum.add(&run[activity]));
             }
         }
-        Ok(Trial(sums))
+        Ok(Trial { waited: sums, cases: replications * self.arrivals.len() })
     }
 }

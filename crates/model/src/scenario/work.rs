@@ -46,6 +46,7 @@ impl ActivityChange {
             activity.outside_waits = vec![Wait { context: Context::default(), time: time.clone() }];
             activity.outside_profile.clear();
             activity.outside_levels.clear();
+            activity.outside_limit = None;
         }
         if let Some(batch) = &self.batch {
             activity.batch = (batch.size != Some(1)).then(|| batch.clone());
@@ -111,6 +112,8 @@ impl Factors {
             for wait in &mut activity.outside_waits {
                 wait.time = wait.time.scaled(by);
             }
+            activity.outside_limit =
+                activity.outside_limit.map(|limit| Duration::from_seconds(limit.seconds() * by));
             !activity.outside_waits.is_empty()
         };
         self.apply(model, scale, "an outside wait")
@@ -130,6 +133,7 @@ pub(super) fn automate(model: &mut Model, name: &str) -> Result<(), String> {
     activity.outside_waits = before.outside_waits;
     activity.outside_profile = before.outside_profile;
     activity.outside_levels = before.outside_levels;
+    activity.outside_limit = before.outside_limit;
     activity.cost = before.cost;
     Ok(())
 }

@@ -18,6 +18,8 @@ pub(crate) struct Activity {
     pub outside_waits: Vec<(Circumstances, Sampler)>,
     pub outside_pace: Option<WeeklyPace>,
     pub outside_levels: Levels,
+    /// In seconds.
+    pub outside_limit: Option<f64>,
     pub allocation: Allocation,
     pub order: Order,
     pub batch: Option<Batch>,
@@ -173,6 +175,7 @@ impl Compiler<'_> {
             outside_waits: activity.outside_waits.iter().map(wait).collect::<Result<_, Error>>()?,
             outside_pace: WeeklyPace::new(&activity.outside_profile),
             outside_levels: Levels::new(&activity.outside_levels),
+            outside_limit: activity.outside_limit.map(flowtwin_model::Duration::seconds),
             allocation: activity.allocation,
             order: match activity.discipline.as_ref().unwrap_or(&self.model.discipline) {
                 Discipline::Fcfs => Order::Fcfs,

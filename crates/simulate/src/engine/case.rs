@@ -25,6 +25,8 @@ pub(super) struct Case<'a> {
     pub steps: u64,
     /// For each task with a trigger that was waited for: its next signal, and that signal's number.
     pub signals: Vec<(usize, Micros, u64)>,
+    /// The share of its limit on outside waiting that is used up.
+    pub outside_used: f64,
     pub waiting: Micros,
     pub service: Micros,
     pub cost: f64,
@@ -101,6 +103,7 @@ impl<'a> Engine<'a> {
         let case = &mut self.cases[id];
         (case.number, case.key, case.arrival, case.root, case.measured) = (number, key, arrival, root, true);
         (case.steps, case.waiting, case.service, case.cost) = (0, 0, 0, 0.0);
+        case.outside_used = 0.0;
         case.history.clear();
         case.visits.clear();
         case.signals.clear();

@@ -19,15 +19,19 @@ impl Engine<'_> {
     }
 
     #[inline]
-    fn end_of_outside_wait(&self, id: usize) -> Micros {
+    fn end_of_outside_wait(&mut self, id: usize) -> Micros {
         let execution = &self.executions[id];
-        let (activity, case) = (&self.model.work[execution.item.activity], &self.cases[execution.case]);
+        let (activity, case) = (&self.model.work[execution.item.activity], &mut self.cases[execution.case]);
         let Some((_, time)) = activity.outside_waits.iter().find(|wait| case.at(self.now).is_in(&wait.0))
         else {
             return self.now;
         };
-        let seconds = time.sample(&mut execution.key.to(Purpose::Outside).rng())
+        let mut seconds = time.sample(&mut execution.key.to(Purpose::Outside).rng())
             * activity.outside_levels.at(case.arrival).0;
+        if let Some(limit) = activity.outside_limit.filter(|&limit| limit > 0.0 && self.rehearsal.is_none()) {
+            seconds = seconds.min((1.0 - case.outside_used).max(0.0) * limit);
+            case.outside_used += seconds / limit;
+        }
         match &activity.outside_pace {
             Some(pace) if seconds > 0.0 => pace.after(self.now, seconds, &self.model.zone),
             _ => self.now + micros(seconds),
