@@ -18,8 +18,9 @@ const MOST_REPLICATIONS: usize = 20;
 const HELD_OUT: f64 = 0.3;
 const LEAST_HELD_OUT: usize = 20;
 /// A sequence with enough rules imitates concurrency on the log but not under change, so it must be
-/// clearly closer.
-const CLEARLY_CLOSER: f64 = 0.95;
+/// closer in all, and by this much in the order of activities, which chance moves least.
+const CLOSER: f64 = 0.95;
+const CLEARLY_CLOSER_IN_ORDER: f64 = 0.04;
 
 /// If a net without concurrency is clearly better, the note that says so.
 pub(super) fn against_concurrency(
@@ -44,9 +45,9 @@ pub(super) fn against_concurrency(
         Ok::<_, Error>(distance(&later, &Simulator::new(&model)?, settings.seed)?)
     };
     let (concurrent, sequential) = rayon::join(|| distance(false), || distance(true));
-    let ratio = sequential? / concurrent?;
-
-    Ok((ratio < CLEARLY_CLOSER).then(|| {
+    let (concurrent, sequential) = (concurrent?, sequential?);
+    let ratio = sequential.overall / concurrent.overall;
+    Ok((ratio < CLOSER && sequential.order < concurrent.order - CLEARLY_CLOSER_IN_ORDER).then(|| {
         format!(
             "Choice: some activities overlap or swap places, but a net without concurrency came {} closer to {} held out. \
              So the model does a case's items one at a time.",
@@ -56,8 +57,14 @@ pub(super) fn against_concurrency(
     }))
 }
 
-/// The geometric mean of the distances in order and in time within cases, given the real arrivals.
-fn distance(real: &WorkLog, simulator: &Simulator, seed: u64) -> Result<f64, flowtwin_simulate::Error> {
+struct Distance {
+    order: f64,
+    /// The geometric mean of the distances in order and in time within cases.
+    overall: f64,
+}
+
+/// Simulates the real arrivals.
+fn distance(real: &WorkLog, simulator: &Simulator, seed: u64) -> Result<Distance, flowtwin_simulate::Error> {
     let mut arrivals: Vec<Micros> = real.cases.iter().map(|case| real.arrival(case)).collect();
     arrivals.sort_unstable();
     let (recording, mut sums) = (Recording::of(real), [0.0; 3]);
@@ -74,5 +81,5 @@ fn distance(real: &WorkLog, simulator: &Simulator, seed: u64) -> Result<f64, flo
         real.cases.iter().map(|case| (real.completion(case) - real.arrival(case)) as f64 / HOUR as f64);
     let small = 0.1 * hours.sum::<f64>() / real.cases.len() as f64 + 0.01;
     let [ngd, red, ctd] = sums.map(|sum| sum / replications as f64);
-    Ok(((ngd + 0.1) * (red + small) * (ctd + small)).cbrt())
+    Ok(Distance { order: ngd, overall: ((ngd + 0.1) * (red + small) * (ctd + small)).cbrt() })
 }
