@@ -66,6 +66,10 @@ impl Cut {
         Self { ending, end, settled: (end - long.unwrap_or(0)).max(middle), unfinished, flow_times }
     }
 
+    pub(crate) fn usual_flow_time(&self) -> Micros {
+        self.flow_times.get(self.flow_times.len() / 2).copied().unwrap_or(0)
+    }
+
     /// The share of the cases that arrived at a time which the log can be expected to hold.
     pub(crate) fn share_recorded(&self, arrival: Micros) -> f64 {
         let in_time = self.flow_times.partition_point(|&time| time <= self.end - arrival);

@@ -10,6 +10,7 @@ use crate::shifts::{self, Bin};
 use crate::summary::significant;
 
 const MOST_BINS: usize = 400;
+const RUSH: f64 = 1.3;
 /// Days of whose cases the log holds fewer say nothing about the future.
 const MOSTLY_RECORDED: f64 = 0.6;
 /// The memories that compete for the future level, as shares of the period after which weight halves.
@@ -69,7 +70,14 @@ impl<'a> Volume<'a> {
             let trusted = recorded.zip(&bins).take_while(|(share, _)| *share >= MOSTLY_RECORDED);
             let trusted =
                 &Vec::from_iter(trusted.map(|(share, bin)| Bin { expected: bin.expected * share, ..*bin }));
-            let steady = found.get(1).is_none_or(|second| second.start >= trusted.len());
+            // Cases that were already running when the log began look like a rush of arrivals.
+            let opening = &bins[found[0].clone()];
+            let is_rush = level(opening) > RUSH
+                && local.midnight(starts[opening.len()]) - times[0] < cut.usual_flow_time()
+                && 2 * opening.len() < trusted.len();
+            let from = if is_rush { opening.len() } else { 0 };
+            let steady = found.iter().all(|stretch| stretch.start <= from || stretch.start >= trusted.len());
+            let trusted = &trusted[from..];
             volume.future =
                 if steady { level(trusted) } else { significant(expected_next(trusted).max(0.001), 3) };
             for (day, factor) in (first_day..).zip(&mut volume.daily) {

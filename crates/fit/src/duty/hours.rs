@@ -1,13 +1,13 @@
 //! Weekly hours, narrowed from the whole process to each role and then to each resource.
 
-use flowtwin_log::DAY;
+use flowtwin_log::{DAY, HOUR};
 use flowtwin_model::ShiftEnd;
 use rayon::prelude::*;
 
 use crate::index::Index;
 use crate::local_time::{LocalTime, SLOT, slot_of};
 use crate::roles::Role;
-use crate::spans::Spans;
+use crate::spans::{Span, Spans};
 use crate::week::{OpenHours, Sightings};
 
 /// Days further than this from every event are left out, so that one stray year costs nothing.
@@ -66,15 +66,20 @@ fn shift_end(index: &Index, role: &Role, hours: &OpenHours) -> ShiftEnd {
     if resumed >= overtime && resumed >= 0.25 * expected { ShiftEnd::Pause } else { ShiftEnd::Finish }
 }
 
-/// Whether far fewer items span a time away than if the resource left whatever it had in hand.
+/// Whether far fewer items span a time away than if the resource left whatever it had in hand. Short
+/// breaks do not count: they may be no more than a quiet spell in the middle of long items.
 pub(super) fn finishes_before_leaving(index: &Index, resource: usize, present: &Spans) -> bool {
+    let times_away = |(from, until): Span| {
+        present.overlapping(from, until).windows(2).filter(|pair| pair[1].0 - pair[0].1 > 2 * HOUR).count()
+            as f64
+    };
     let (mut interrupted, mut busy) = (0.0, 0.0);
     for item in index.items(&index.by_resource[resource]) {
-        interrupted += f64::from(present.overlapping(item.start, item.end).len() > 1);
+        interrupted += times_away((item.start, item.end)).min(1.0);
         busy += present.length_in(item.start, item.end) as f64;
     }
     let there = present.length_in(index.period.0, index.period.1).max(1) as f64;
-    interrupted <= 0.25 * busy / there * present.iter().count() as f64
+    interrupted < 0.25 * (busy / there).min(1.0) * times_away(index.period)
 }
 
 /// The running numbers of the log's days.

@@ -55,6 +55,7 @@ pub(crate) fn not_ready_until(
 /// after a month; drawn one by one they would add up to cases far longer than any in the log.
 pub(crate) fn limit(log: &WorkLog, cut: &Cut) -> Option<Duration> {
     let waited = |case| log.items_of(case).iter().map(|item| seconds(item.start - item.enabled)).sum::<f64>();
+
     let shows_long_cases = cut.ending != Ending::BrokenOff && log.cases.len() >= CASES_FOR_A_LIMIT;
     let longest = log.cases.iter().map(waited).reduce(f64::max).filter(|_| shows_long_cases)?;
     Some(Duration::from_seconds(longest).rounded())
