@@ -92,7 +92,7 @@ fn fit(
     routing::fit(
         &mut nets,
         origin,
-        &routing::Evidence { log, replay: &replay, data: &data, options },
+        &routing::Evidence { log, replay: &replay, data: &data, options, end: log.period().end },
         &mut notes,
     )?;
     Ok(ControlFlow {

@@ -1,5 +1,6 @@
 //! Routing probabilities from the choices that replay saw, and rules where they depend on the case.
 
+mod choices;
 mod features;
 mod outlook;
 mod periods;
@@ -7,7 +8,7 @@ mod rules;
 mod situations;
 mod tree;
 
-use flowtwin_log::WorkLog;
+use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::{Flow, RoutingRule, Split};
 use rayon::prelude::*;
 
@@ -15,6 +16,7 @@ use crate::data::Data;
 use crate::nodes::{Graph, Nets, Node};
 use crate::replay::{Decision, Replay, Verdict};
 use crate::{Error, Options, guards};
+use choices::{Choice, choices};
 use features::Features;
 pub use rules::probabilities;
 use situations::Situations;
@@ -30,6 +32,8 @@ pub struct Evidence<'a> {
     pub replay: &'a Replay,
     pub data: &'a Data<'a>,
     pub options: &'a Options,
+    /// The log's last moment.
+    pub end: Micros,
 }
 
 struct Routing {
@@ -121,40 +125,6 @@ fn write(nets: &mut Nets, routings: Vec<Option<Routing>>, notes: &mut Vec<String
     if !drawn.is_empty() {
         notes.push(format!("The deferred choices at {} are drawn by the log's shares.", drawn.join(", ")));
     }
-}
-
-/// A decision at an XOR split, with the flow that was taken.
-#[derive(Debug, Clone, Copy)]
-struct Choice {
-    case: u32,
-    done: u32,
-    flow: u32,
-}
-
-/// A case that went on unseen is taken to do as the last case did that went on from the same activities.
-/// Leaving it out would make ending look likelier than it is.
-fn choices(decisions: &[Decision], ending: &[bool], evidence: &Evidence) -> Vec<Choice> {
-    let goes_on = |decision: &Decision| match decision.verdict {
-        Verdict::Took(flow) if !ending[flow as usize] => Some(flow),
-        _ => None,
-    };
-    let earlier = |decision: &Decision| {
-        let done = evidence.replay.history(evidence.log, decision.case, decision.done);
-        done.iter().nth_back(1).map(|&row| evidence.log.items[row as usize].activity)
-    };
-    let choose = |(position, decision): (usize, &Decision)| {
-        let flow = match decision.verdict {
-            Verdict::Took(flow) => flow,
-            Verdict::WentOn if ending.contains(&true) => {
-                let others = || decisions[..position].iter().rev().take(200);
-                let mut alike = others().filter(|other| earlier(other) == earlier(decision));
-                alike.find_map(goes_on).or_else(|| others().find_map(goes_on))?
-            }
-            Verdict::WentOn | Verdict::Left(_) => return None,
-        };
-        Some(Choice { case: decision.case, done: decision.done, flow })
-    };
-    decisions.iter().enumerate().filter_map(choose).collect()
 }
 
 fn shares(node: &Node, choices: &[Choice], origin: Origin, evidence: &Evidence) -> Vec<f64> {

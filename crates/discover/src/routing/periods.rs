@@ -10,7 +10,7 @@ const PERIODS: usize = 24;
 pub struct Periods {
     /// When each period but the first begins.
     pub cuts: Vec<Micros>,
-    /// In a log of finished cases only, slow cases that arrived from this time on are missing.
+    /// Slow cases that arrived from this time on are missing, or unfinished.
     pub biased_from: Micros,
     pub last_arrival: Micros,
 }
@@ -26,9 +26,11 @@ impl Periods {
         let mut cuts: Vec<Micros> = (1..PERIODS).filter_map(cut).collect();
         cuts.sort_unstable();
         cuts.dedup();
-        let only_finished = !options.unfinished.contains(&true);
-        let biased_from =
-            if only_finished { log.period().end.saturating_sub(slow_case(log)) } else { Micros::MAX };
+        let biased_from = log.period().end.saturating_sub(slow_case(log));
+        if options.unfinished.contains(&true) {
+            // The cases still running will follow the rules for their period, so no rule may rest on their youth.
+            cuts.retain(|&cut| cut < biased_from);
+        }
         Self { cuts, biased_from, last_arrival }
     }
 
