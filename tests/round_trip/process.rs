@@ -62,3 +62,25 @@ fn working_faster_under_load_is_found() {
     assert_near(at(1.0), 21.0 * MINUTE, 0.05);
     assert_near(at(6.0), 21.0 * MINUTE * 0.93_f64.powi(5), 0.07);
 }
+
+#[test]
+fn two_fixed_orders_are_not_taken_for_concurrency() {
+    // Every pair of A, B and C occurs in both orders, but only two of the six orders do.
+    let rows = (0..400).flat_map(|case| {
+        let steps =
+            if case % 2 == 0 { ["Open", "A", "B", "C", "Close"] } else { ["Open", "C", "B", "A", "Shut"] };
+        steps.into_iter().zip(0..).map(move |(activity, step)| {
+            let start = 1_700_000_000 + case * 7200 + step * 600;
+            format!("{case},{activity},{start},{}\n", start + 60)
+        })
+    });
+    let scratch = Scratch::new();
+    scratch.write("log.csv", format!("case,activity,start,end\n{}", String::from_iter(rows)));
+    scratch.run("discover log.csv -o found.json").succeeds();
+    scratch.run("simulate found.json --cases 400 -o simulated.csv").succeeds();
+    assert!(scratch.read("found.json").contains("Choice: "));
+    assert!(
+        scratch.run("validate log.csv simulated.csv --json").json()["distances"]["ngd"].as_f64().unwrap()
+            < 0.1
+    );
+}

@@ -62,3 +62,18 @@ fn a_log_cut_in_mid_flow_gives_the_same_wait() {
         0.1,
     );
 }
+
+#[test]
+fn a_scenario_scales_outside_waits_in_full_despite_their_limit() {
+    let mut known = waiting_for_customers();
+    known["activities"]["Work"]["outside_limit"] = json!("30h");
+    let known: Model = serde_json::from_value(known).unwrap();
+    let doubled =
+        "outside_wait_factor = 2".parse::<flowtwin_model::Scenario>().unwrap().apply(&known).unwrap();
+    let outside = |model: &Model| {
+        Simulator::new(model).unwrap().run(&Run::cases(100_000), &mut ()).unwrap().waiting_outside
+    };
+    // The mean of an Erlang-2 time that is cut at its own mean is 1 - 2 / e² of that.
+    assert_near(outside(&known), 30.0 * HOUR * (1.0 - 2.0 * (-2.0_f64).exp()), 0.01);
+    assert_near(outside(&doubled), 2.0 * outside(&known), 1e-6);
+}

@@ -32,6 +32,8 @@ pub struct Options {
     pub unfinished: Vec<bool>,
     /// Looks for no concurrency.
     pub sequential: bool,
+    /// Fits no rules on how old a case is.
+    pub ageless: bool,
 }
 
 impl Options {
@@ -59,6 +61,8 @@ pub struct ControlFlow {
     pub only_in_log: Vec<String>,
     /// Activities of a given net that the log never shows.
     pub only_in_net: Vec<String>,
+    /// Whether any rule asks how old a case is.
+    pub routes_by_age: bool,
     /// What was found or left out, in plain words.
     pub notes: Vec<String>,
 }
@@ -95,7 +99,14 @@ fn fit(
         &routing::Evidence { log, replay: &replay, data: &data, options, end: log.period().end },
         &mut notes,
     )?;
+    let rules = nets.nodes().into_iter().flat_map(|node| node.rules);
+    let routes_by_age =
+        rules.filter_map(|rule| rule.context.when.as_ref()).any(|test| test.source().contains("age_hours()"));
+    if routes_by_age {
+        notes.push("Routing depends on how old a case is, so a scenario that speeds cases up also changes their routes.".into());
+    }
     Ok(ControlFlow {
+        routes_by_age,
         net: nets.main,
         subnets: nets.subnets,
         case_data,

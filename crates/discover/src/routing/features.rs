@@ -12,6 +12,9 @@ pub const LONGEST_HISTORY: usize = 5;
 /// Besides those next to a node, only the commonest activities are counted.
 const MOST_COUNTED: usize = 32;
 const MOST_BINS: usize = 200;
+/// The ages, in hours, from which a rule may hold.
+pub const AGES: [u32; 18] =
+    [1, 4, 12, 24, 48, 72, 120, 168, 240, 336, 432, 504, 672, 840, 1080, 1440, 2160, 4320];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Feature {
@@ -19,6 +22,8 @@ pub enum Feature {
     History(usize),
     Count(u32),
     Done,
+    /// The time since the case arrived.
+    Age,
     /// Index into the data's variables.
     Variable(usize),
     Period,
@@ -31,6 +36,7 @@ pub struct Features<'a> {
     pub cuts: Vec<Vec<f64>>,
     pub periods: Periods,
     common: Vec<u32>,
+    by_age: bool,
 }
 
 impl<'a> Features<'a> {
@@ -42,7 +48,14 @@ impl<'a> Features<'a> {
         common.sort_by_key(|&activity| std::cmp::Reverse(runs[activity as usize]));
         common.truncate(MOST_COUNTED);
         let cuts = variables.iter().map(|variable| cuts(log, variable)).collect();
-        Self { log, variables, cuts, periods: Periods::of(log, evidence.options), common }
+        Self {
+            log,
+            variables,
+            cuts,
+            periods: Periods::of(log, evidence.options),
+            common,
+            by_age: !evidence.options.ageless,
+        }
     }
 
     /// Of features that split equally well, the earlier is chosen.
@@ -60,6 +73,7 @@ impl<'a> Features<'a> {
             .map(Feature::History)
             .chain(counted.into_iter().map(Feature::Count))
             .chain([Feature::Done, Feature::Period])
+            .chain(self.by_age.then_some(Feature::Age))
             .chain(steering.map(Feature::Variable))
             .collect()
     }
@@ -69,7 +83,7 @@ impl<'a> Features<'a> {
         match feature {
             Feature::History(_) => false,
             Feature::Variable(variable) => self.variables[variable].column.is_ordered(),
-            Feature::Count(_) | Feature::Done | Feature::Period => true,
+            Feature::Count(_) | Feature::Done | Feature::Age | Feature::Period => true,
         }
     }
 

@@ -4,7 +4,7 @@ use flowtwin_log::{Micros, SECOND, WorkLog};
 use flowtwin_model::{Context, Expression, RoutingRule};
 use jiff::Timestamp;
 
-use super::features::{Feature, Features};
+use super::features::{AGES, Feature, Features};
 use super::situations::Situations;
 use super::tree::{Leaf, Test};
 use crate::data::Kind;
@@ -95,6 +95,7 @@ fn context(tests: &[Test], situations: &Situations, features: &Features) -> Cont
             Feature::Count(activity) => {
                 parts.push(format!("count({}) >= {bin}", Expression::text(&name(activity))))
             }
+            Feature::Age => parts.push(format!("age_hours() >= {}", AGES[index])),
             Feature::Done => parts.push(format!("done() >= {bin}")),
             Feature::Variable(variable) => parts.push(comparison(features, variable, index)),
             Feature::Period => context.arrived_from = moment(features.periods.cuts[index]),

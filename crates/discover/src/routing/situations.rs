@@ -1,9 +1,10 @@
 //! The table from which one node's rules are learned: a row for each decision, a column for each feature.
 
+use flowtwin_log::{HOUR, Micros};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::features::{Feature, Features};
+use super::features::{AGES, Feature, Features};
 use super::{Choice, Evidence};
 use crate::data::Origin;
 use crate::nodes::Node;
@@ -93,6 +94,9 @@ impl Situations {
                 Feature::Done => past.activities.len().min(HIGHEST_COUNT) as u16,
                 Feature::Variable(variable) => past.values[variable],
                 Feature::Period => past.period,
+                Feature::Age => AGES
+                    .partition_point(|&hours| Micros::from(hours) * HOUR <= past.now - past.arrival)
+                    as u16,
             });
         }
     }
@@ -121,6 +125,8 @@ struct Past {
     counts: Vec<usize>,
     values: Vec<u16>,
     period: u16,
+    arrival: Micros,
+    now: Micros,
 }
 
 impl Past {
@@ -128,6 +134,8 @@ impl Past {
         self.counts.resize(features.log.activities.len(), 0);
         self.activities.drain(..).for_each(|activity| self.counts[activity as usize] = 0);
         self.period = features.periods.bin(features.log.first_start(&features.log.cases[case]));
+        self.arrival = features.log.arrival(&features.log.cases[case]);
+        self.now = self.arrival;
         self.values.clear();
         self.values.extend(features.variables.iter().enumerate().map(|(number, variable)| {
             match &variable.origin {
@@ -141,6 +149,7 @@ impl Past {
     fn advance(&mut self, features: &Features, history: &[u32]) {
         for &row in history.iter().skip(self.activities.len()) {
             let activity = features.log.items[row as usize].activity;
+            self.now = features.log.items[row as usize].end;
             self.activities.push(activity);
             self.counts[activity as usize] += 1;
             for (number, variable) in features.variables.iter().enumerate() {

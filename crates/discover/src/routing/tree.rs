@@ -149,7 +149,7 @@ fn price(feature: Feature) -> f64 {
     match feature {
         Feature::History(length) => length.saturating_sub(2) as f64,
         Feature::Done | Feature::Period => 1.5,
-        Feature::Count(_) | Feature::Variable(_) => 3.0,
+        Feature::Age | Feature::Count(_) | Feature::Variable(_) => 3.0,
     }
 }
 

@@ -66,3 +66,38 @@ fn unfinished_cases_are_no_evidence_for_ending() {
     assert!((probability(&found.net, "b", "end") - 1.0 / 3.0).abs() < 0.001);
     assert_eq!(found.fitness, 1.0);
 }
+
+#[test]
+fn a_deadline_is_told_from_a_number_of_rounds() {
+    let (mut rng, mut builder) = (rng(), flowtwin_log::WorkLogBuilder::default());
+    for case in 0..500_i64 {
+        let mut add = |activity, hour: i64| {
+            _ = builder.add(
+                &case.to_string(),
+                activity,
+                None,
+                None,
+                Some((case + hour) * HOUR),
+                (case + hour) * HOUR,
+            )
+        };
+        add("offer", 0);
+        let mut hour = 0;
+        while hour < 336 {
+            hour += rng.random_range(10..200);
+            add("remind", hour);
+        }
+        add("cancel", hour + 1);
+    }
+    let log = builder.finish();
+    let found = mine(&log);
+    let by_age = |rule: &&RoutingRule| {
+        rule.context.when.as_ref().is_some_and(|test| test.source() == "age_hours() >= 336")
+    };
+    assert!(
+        found.net.tasks["remind"].rules.iter().find(by_age).is_some_and(|rule| share(rule, "cancel") > 0.99),
+        "{:?}",
+        found.net
+    );
+    assert!(!discover(&log, &Options { ageless: true, ..Options::default() }).unwrap().routes_by_age);
+}

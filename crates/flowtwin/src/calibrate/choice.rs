@@ -40,7 +40,8 @@ pub(super) fn against_concurrency(
         [first..split, split..end].map(|cases| log.filter(|item| cases.contains(&(item.case as usize))));
     let unfinished = cut.unfinished[first..split].to_vec();
     let distance = |sequential: bool| {
-        let flow = discover(&earlier, &Options { unfinished: unfinished.clone(), sequential })?;
+        let flow =
+            discover(&earlier, &Options { unfinished: unfinished.clone(), sequential, ageless: false })?;
         let model = calibrate_on(flow, &earlier, &Cut::known(&earlier, unfinished.clone()), settings)?.model;
         Ok::<_, Error>(distance(&later, &Simulator::new(&model)?, settings.seed)?)
     };

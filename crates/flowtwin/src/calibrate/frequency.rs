@@ -13,7 +13,7 @@ const ROUNDS: usize = 5;
 /// The error in the number of items from which routing is corrected, and that at which it is left.
 const TOO_FAR: f64 = 0.04;
 const CLOSE: f64 = 0.01;
-/// A factor acts on entering a loop and on staying in it, so a whole step would overshoot.
+/// An activity's own factor acts on entering a loop and on staying in it, so a whole step would overshoot.
 const STEP: f64 = 0.4;
 /// Added to both counts, so that rare activities are left as they are.
 const CHANCE_ITEMS: f64 = 20.0;
@@ -37,7 +37,7 @@ pub(super) fn restore(
     for _ in 0..ROUNDS {
         for (activity, (adjustment, log)) in adjustments.iter_mut().zip(&observed.activities).enumerate() {
             let ratio = (log.items_per_case + chance) / (trial.items_per_case(activity) + chance);
-            adjustment.frequency_factor *= ratio.powf(STEP);
+            adjustment.frequency_factor *= ratio.powf(STEP) * real / length(trial);
         }
         *trial = trials.past(adjustments, ITEMS)?;
         if is_within(trial, CLOSE) {

@@ -8,7 +8,7 @@ mod outside;
 mod overview;
 mod trial;
 
-use flowtwin_discover::ControlFlow;
+use flowtwin_discover::{ControlFlow, Options};
 use flowtwin_fit::{Adjustment, Cut, Ending, Parameters};
 use flowtwin_log::{Attribute, WorkLog};
 use flowtwin_model::units::counted;
@@ -20,6 +20,9 @@ use trial::{Observed, Trials};
 
 /// With fewer cases than this, fitted values are mostly chance.
 const THIN: usize = 30;
+/// Age may only stand in for a kind of case. Where this share of waiting is for busy resources, rules on
+/// age would let staffing change routes, so there are none.
+const QUEUES_DECIDE_AGE: f64 = 0.15;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -79,19 +82,26 @@ impl Calibration {
 pub(crate) fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Error> {
     let cut =
         settings.unfinished.map_or_else(|| Cut::of(log), |unfinished| Cut::known(log, unfinished.to_vec()));
-    let options = flowtwin_discover::Options { unfinished: cut.unfinished.clone(), sequential: false };
-    let mut flow = match settings.given.design {
-        Some(design) => flowtwin_discover::fit_design(log, &design.model, &options)?,
-        None => flowtwin_discover::discover(log, &options)?,
+    let find_flow = |options: &Options| match settings.given.design {
+        Some(design) => flowtwin_discover::fit_design(log, &design.model, options),
+        None => flowtwin_discover::discover(log, options),
     };
-    if settings.given.design.is_none()
-        && flow.net.tasks.values().any(|task| task.split == Split::And)
-        && let Some(note) = choice::against_concurrency(log, &cut, settings)?
-    {
-        flow = flowtwin_discover::discover(log, &flowtwin_discover::Options { sequential: true, ..options })?;
-        flow.notes.push(note);
+    let mut options = Options { unfinished: cut.unfinished.clone(), ..Options::default() };
+    let (mut flow, mut choice) = (find_flow(&options)?, None);
+    if settings.given.design.is_none() && flow.net.tasks.values().any(|task| task.split == Split::And) {
+        choice = choice::against_concurrency(log, &cut, settings)?;
     }
-    calibrate_on(flow, log, &cut, settings)
+    if choice.is_some() {
+        options.sequential = true;
+        flow = find_flow(&options)?;
+    }
+    let routes_by_age = flow.routes_by_age;
+    let mut calibration = calibrate_on(flow, log, &cut, settings)?;
+    if routes_by_age && calibration.waiting.busy > QUEUES_DECIDE_AGE {
+        calibration = calibrate_on(find_flow(&Options { ageless: true, ..options })?, log, &cut, settings)?;
+    }
+    calibration.model.notes.extend(choice);
+    Ok(calibration)
 }
 
 fn calibrate_on(

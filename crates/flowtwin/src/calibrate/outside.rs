@@ -10,8 +10,8 @@ use super::trial::{ITEMS, Observed, Trial, Trials};
 const ROUNDS: usize = 3;
 /// Of what the log proves to be outside waiting, this much always stays.
 const LEAST_FACTOR: f64 = 0.25;
-/// Waits on a weekly clock come out a little shorter or longer in elapsed time.
-const CLOCK_ALLOWANCE: f64 = 1.15;
+/// Waits on a weekly clock come out shorter or longer in elapsed time, and their limit cuts some short.
+const ALLOWANCE: f64 = 1.5;
 
 /// Returns a note for each change. `trial` is that of the adjustments, before and after.
 pub(super) fn rescale(
@@ -29,7 +29,7 @@ pub(super) fn rescale(
             if outside > 0.0
                 && (left_over - outside).abs() > (2.0 * simulated.outside_error()).max(0.02 * waited)
             {
-                let greatest = CLOCK_ALLOWANCE * parameters.greatest_outside_factor(activity);
+                let greatest = ALLOWANCE * parameters.greatest_outside_factor(activity);
                 let factor =
                     (adjustment.outside_factor * left_over / outside).min(greatest).max(LEAST_FACTOR);
                 changed |= factor != adjustment.outside_factor;
