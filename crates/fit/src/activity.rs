@@ -53,6 +53,8 @@ impl FittedActivity {
             outside_waits: self.outside.waits.iter().map(scaled).chain(absence).collect(),
             outside_profile: self.outside.profile.clone(),
             outside_levels: self.outside.levels.clone(),
+            outside_limit: self.outside.limit,
+            outside_fading: self.outside.fading,
             allocation: self.allocation,
             discipline: self.discipline.clone(),
             batch: self.batch.clone(),

@@ -1,7 +1,7 @@
 //! Fits all parts of a model but its net, and puts them together.
 
 use flowtwin_log::{Attribute, Micros, WorkLog};
-use flowtwin_model::{Allocation, Calendar, Duration, Model, Net, Resource};
+use flowtwin_model::{Allocation, Calendar, Model, Net, Resource};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -33,7 +33,7 @@ pub struct Parameters {
     roles: Vec<Role>,
     process_hours: OpenHours,
     holidays: Vec<i64>,
-    outside_limit: Option<Duration>,
+
     notes: Vec<String>,
 }
 
@@ -86,7 +86,6 @@ impl Parameters {
         notes.extend(activities.iter().flatten().flat_map(FittedActivity::notes));
         let (process_hours, holidays) = (duty.process_hours, duty.holidays);
         Self {
-            outside_limit: waiting::limit(log, cut),
             arrivals,
             activities,
             members,
@@ -141,8 +140,8 @@ impl Parameters {
         let mut reliefs = vec![Relief::None; self.members.len()];
         for (fitted, adjustment) in self.activities.iter().zip(adjustments) {
             let Some(fitted) = fitted else { continue };
-            let mut entry = fitted.entry(&self.roles, &self.resource_names, adjustment);
-            entry.outside_limit = self.outside_limit.filter(|_| !entry.outside_waits.is_empty());
+            let entry = fitted.entry(&self.roles, &self.resource_names, adjustment);
+
             model.activities.insert(fitted.name.clone(), entry);
             for &(resource, _) in &fitted.performers {
                 reliefs[resource] = reliefs[resource].max(adjustment.relief);

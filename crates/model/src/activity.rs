@@ -33,6 +33,9 @@ pub struct Activity {
     /// of all activities with a limit add up to 1, their waits end.
     #[serde(default, skip_serializing_if = "is_default")]
     pub outside_limit: Option<Duration>,
+    /// Waits are multiplied by the share of `outside_limit` that is left, to this power.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside_fading: f64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub allocation: Allocation,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -58,6 +61,7 @@ impl Activity {
             outside_profile: WeeklyProfile::new(),
             outside_levels: Vec::new(),
             outside_limit: None,
+            outside_fading: 0.0,
             allocation: Allocation::default(),
             discipline: None,
             batch: None,

@@ -5,10 +5,11 @@
 //! engine's queues and calendars.
 
 mod contexts;
+mod limit;
 pub(crate) mod situation;
 mod turnbull;
 
-use flowtwin_log::{HOUR, Micros, WorkItem, WorkLog};
+use flowtwin_log::{HOUR, Micros, WorkItem};
 use flowtwin_model::{Duration, Level, Wait, WeeklyProfile};
 use rustc_hash::FxHashMap;
 
@@ -22,13 +23,13 @@ use crate::staff::Staff;
 use crate::summary::{mean, quantile, share};
 use crate::week::OpenHours;
 use crate::{Cut, Ending, distribution};
+use limit::Limit;
 use situation::Situation;
 
 /// Unexplained waiting below this share of an activity's is put down to errors in the calendars.
 const NEGLIGIBLE: f64 = 0.02;
 /// An activity with fewer long waits follows the weekly pace of the whole process.
 const OWN_PACE: usize = 200;
-const CASES_FOR_A_LIMIT: usize = 50;
 
 /// For each of an activity's items, the last moment at which it was known not to be ready.
 pub(crate) fn not_ready_until(
@@ -51,21 +52,13 @@ pub(crate) fn not_ready_until(
     index.items(&index.by_activity[activity]).map(moment).collect()
 }
 
-/// The most that any case waited in all. Real waits make up for each other, as when a customer is chased
-/// after a month; drawn one by one they would add up to cases far longer than any in the log.
-pub(crate) fn limit(log: &WorkLog, cut: &Cut) -> Option<Duration> {
-    let waited = |case| log.items_of(case).iter().map(|item| seconds(item.start - item.enabled)).sum::<f64>();
-
-    let shows_long_cases = cut.ending != Ending::BrokenOff && log.cases.len() >= CASES_FOR_A_LIMIT;
-    let longest = log.cases.iter().map(waited).reduce(f64::max).filter(|_| shows_long_cases)?;
-    Some(Duration::from_seconds(longest).rounded())
-}
-
 #[derive(Debug, Clone, Default)]
 pub(crate) struct OutsideWaits {
     pub waits: Vec<Wait>,
     pub profile: WeeklyProfile,
     pub levels: Vec<Level>,
+    pub limit: Option<Duration>,
+    pub fading: f64,
     /// The share of the activity's waiting that is outside.
     pub share: f64,
     /// The factor at which the items that have an outside wait would have no other.
@@ -80,6 +73,7 @@ pub(crate) struct Fitter<'a> {
     not_ready_until: &'a [Vec<Micros>],
     situations: Vec<Situation>,
     process_pace: Pace,
+    limit: Option<Limit>,
 }
 
 impl<'a> Fitter<'a> {
@@ -95,13 +89,15 @@ impl<'a> Fitter<'a> {
         let mut ends: Vec<Micros> = long.collect();
         ends.sort_unstable();
         let process_pace = Pace::fit(&ends, &OpenHours::ALWAYS, &index.local);
+        let situations = situation::of_items(index.log);
         Self {
+            limit: Limit::of(index, cut, &situations, not_ready_until),
             index,
             duty,
             staff,
             cut,
             not_ready_until,
-            situations: situation::of_items(index.log),
+            situations,
             process_pace,
         }
     }
@@ -132,8 +128,11 @@ impl<'a> Fitter<'a> {
         let arrivals: Vec<Micros> =
             observed.iter().map(|&(item, _)| index.arrivals[index.item(item).case as usize]).collect();
         let drift = drift(&situations, &bounds, &arrivals);
-        let levels: Vec<f64> =
-            arrivals.iter().map(|&time| drift.as_ref().map_or(1.0, |drift| drift.at(time))).collect();
+        let level = |(&time, &(item, _)): (&Micros, &(u32, Micros))| {
+            drift.as_ref().map_or(1.0, |drift| drift.at(time))
+                * self.limit.as_ref().map_or(1.0, |limit| limit.factor(item))
+        };
+        let levels: Vec<f64> = arrivals.iter().zip(&observed).map(level).collect();
 
         let values = bounds.iter().zip(&levels).map(|(bounds, level)| (bounds.0 / level).sqrt()).collect();
         let activities = &index.log.activities;
@@ -155,7 +154,17 @@ impl<'a> Fitter<'a> {
         }
         let share = outside / bounds.iter().map(|bounds| bounds.1).sum::<f64>();
         let levels = drift.map(|drift| self.levels(&drift, future)).unwrap_or_default();
-        OutsideWaits { waits, profile: pace.profile(), levels, share, greatest_factor: at_most / outside }
+        let (limit, fading) =
+            self.limit.as_ref().map_or((None, 0.0), |limit| (Some(limit.time), limit.fading));
+        OutsideWaits {
+            waits,
+            profile: pace.profile(),
+            levels,
+            limit,
+            fading,
+            share,
+            greatest_factor: at_most / outside,
+        }
     }
 
     /// Near the end of a log that breaks cases off, only the short waits have ended.

@@ -53,6 +53,12 @@ impl Checker<'_> {
         }
         self.profile(place.key("outside_profile"), &activity.outside_profile);
         self.levels(place.key("outside_levels"), &activity.outside_levels);
+        let may_fade = activity.outside_limit.is_some() && (0.0..=10.0).contains(&activity.outside_fading);
+        self.require(
+            place.key("outside_fading"),
+            may_fade || activity.outside_fading == 0.0,
+            "must be from 0 to 10, and needs an outside_limit",
+        );
         if let Some(discipline) = &activity.discipline {
             self.discipline(place.key("discipline"), discipline);
         }

@@ -46,7 +46,7 @@ impl ActivityChange {
             activity.outside_waits = vec![Wait { context: Context::default(), time: time.clone() }];
             activity.outside_profile.clear();
             activity.outside_levels.clear();
-            activity.outside_limit = None;
+            (activity.outside_limit, activity.outside_fading) = (None, 0.0);
         }
         if let Some(batch) = &self.batch {
             activity.batch = (batch.size != Some(1)).then(|| batch.clone());
@@ -133,7 +133,7 @@ pub(super) fn automate(model: &mut Model, name: &str) -> Result<(), String> {
     activity.outside_waits = before.outside_waits;
     activity.outside_profile = before.outside_profile;
     activity.outside_levels = before.outside_levels;
-    activity.outside_limit = before.outside_limit;
+    (activity.outside_limit, activity.outside_fading) = (before.outside_limit, before.outside_fading);
     activity.cost = before.cost;
     Ok(())
 }

@@ -20,6 +20,7 @@ pub(crate) struct Activity {
     pub outside_levels: Levels,
     /// In seconds.
     pub outside_limit: Option<f64>,
+    pub outside_fading: f64,
     pub allocation: Allocation,
     pub order: Order,
     pub batch: Option<Batch>,
@@ -176,6 +177,7 @@ impl Compiler<'_> {
             outside_pace: WeeklyPace::new(&activity.outside_profile),
             outside_levels: Levels::new(&activity.outside_levels),
             outside_limit: activity.outside_limit.map(flowtwin_model::Duration::seconds),
+            outside_fading: activity.outside_fading,
             allocation: activity.allocation,
             order: match activity.discipline.as_ref().unwrap_or(&self.model.discipline) {
                 Discipline::Fcfs => Order::Fcfs,

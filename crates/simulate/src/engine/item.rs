@@ -29,7 +29,8 @@ impl Engine<'_> {
         let mut seconds = time.sample(&mut execution.key.to(Purpose::Outside).rng())
             * activity.outside_levels.at(case.arrival).0;
         if let Some(limit) = activity.outside_limit.filter(|&limit| limit > 0.0 && self.rehearsal.is_none()) {
-            seconds = seconds.min((1.0 - case.outside_used).max(0.0) * limit);
+            let left = (1.0 - case.outside_used).max(0.0);
+            seconds = (seconds * left.powf(activity.outside_fading)).min(left * limit);
             case.outside_used += seconds / limit;
         }
         match &activity.outside_pace {
