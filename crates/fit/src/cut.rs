@@ -1,14 +1,16 @@
 //! How a log was cut at its end, and which cases that left unfinished.
 
-use flowtwin_log::{Case, Micros, WorkLog};
+use flowtwin_log::{Case, DAY, Micros, WorkLog};
 use serde::Serialize;
 
 use crate::summary::{mean, quantile};
 
+const WEEK: Micros = 7 * DAY;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Ending {
-    /// The last cases to arrive had time to finish.
+    /// No case is missing: the last to arrive had time to finish, or were closed at the end.
     RunOut,
     /// Cases still running at the end were left out, so the last weeks hold only quick ones.
     FinishedOnly,
@@ -46,7 +48,7 @@ impl Cut {
         // Cases that stop where no earlier one did show it even when few arrive.
         let clearly_open = chances.iter().filter(|&&chance| chance > 0.98).count();
         let late = log.cases.iter().filter(|case| log.arrival(case) > cut.settled).count();
-        cut.ending = Ending::FinishedOnly;
+        cut.ending = if ends_pile_up(log, &cut) { Ending::RunOut } else { Ending::FinishedOnly };
         if arrivals_go_on(log, &cut) || clearly_open * 10 > late.max(20) {
             cut = Self::known(log, chances.into_iter().map(|chance| chance > 0.5).collect());
         }
@@ -89,6 +91,18 @@ fn arrivals_go_on(log: &WorkLog, cut: &Cut) -> bool {
     let if_finished_only = usual * mean(before.iter().map(in_time));
     let late = log.cases.iter().filter(|case| log.arrival(case) > cut.settled).count() as f64;
     usual >= 10.0 && late > usual.midpoint(if_finished_only)
+}
+
+/// Had the slow cases been left out, no more would end in the log's last days than in those before.
+fn ends_pile_up(log: &WorkLog, cut: &Cut) -> bool {
+    const WINDOWS: Micros = 10;
+    // Whole weeks, so that weekends do not decide it.
+    let window = ((cut.end - cut.settled) / WINDOWS / WEEK).max(1) * WEEK;
+    let ended = |windows_back: Micros| {
+        log.cases.iter().filter(|case| (cut.end - log.completion(case)) / window == windows_back).count() as f64
+    };
+    let (last, usual) = (ended(0), mean((1..=3).map(ended)));
+    cut.end - log.period().start > 6 * window && last > 1.5 * usual + 3.0 * usual.max(1.0).sqrt()
 }
 
 /// From how often a case's last activity ends a case, and how long the pause after it can be.

@@ -26,6 +26,42 @@ impl Bin {
     }
 }
 
+/// Steady growth or decline. Ages are in bins, back from the last one's end.
+pub(crate) struct Trend {
+    /// The level at the mean age.
+    pub level: f64,
+    pub mean_age: f64,
+    /// Relative, from one bin to the next.
+    pub growth: f64,
+    /// One over the variance of the growth, for Poisson counts of equal weight.
+    precision: f64,
+}
+
+impl Trend {
+    /// Each bin weighs `decay` times as much as the next.
+    pub fn of(bins: &[Bin], decay: f64) -> Self {
+        let moment = |power: i32| {
+            let weighted = bins.iter().rev().zip(0..).map(|(bin, age)| {
+                let weight = decay.powi(age) * (f64::from(age) + 0.5).powi(power);
+                Bin { observed: weight * bin.observed, expected: weight * bin.expected }
+            });
+            Bin::sum(&Vec::from_iter(weighted))
+        };
+        let [all, by_age, by_square] = [0, 1, 2].map(moment);
+        let mean_age = by_age.expected / all.expected;
+        let variance = by_square.expected / all.expected - mean_age.powi(2);
+        let growth = (mean_age - by_age.observed / all.observed) / variance;
+        Self { level: all.level(), mean_age, growth, precision: variance * all.observed }
+    }
+}
+
+/// Gradual change is too small between any two stretches to divide them, but shows over the whole.
+/// A steady series of counts seems to have a trend about once in a hundred.
+pub(crate) fn has_trend(bins: &[Bin]) -> bool {
+    let trend = Trend::of(bins, 1.0);
+    trend.growth.abs() * (trend.precision / dispersion(bins).max(1.0)).sqrt() > 2.58
+}
+
 /// Variance over mean, from neighbouring bins, so that the shifts themselves hardly count.
 fn dispersion(bins: &[Bin]) -> f64 {
     let scatter = bins.windows(2).filter_map(|pair| {
@@ -78,5 +114,14 @@ mod tests {
         assert_eq!(stretches(&spell, 1.0, 1), [0..30, 30..45, 45..90]);
         let divided = (0..200).filter(|&seed| stretches(&counts(seed, |_| 40.0), 1.0, 1).len() > 1).count();
         assert!(divided <= 6, "{divided} of 200");
+    }
+
+    #[test]
+    fn slow_growth_is_a_trend_and_chance_is_not() {
+        let growing = counts(1, |day| 40.0 * (0.002 * day as f64).exp());
+        assert!(has_trend(&growing));
+        assert!((Trend::of(&growing, 1.0).growth - 0.002).abs() < 0.0013);
+        let seen = (0..200).filter(|&seed| has_trend(&counts(seed, |_| 40.0))).count();
+        assert!(seen <= 6, "{seen} of 200");
     }
 }

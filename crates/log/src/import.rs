@@ -6,6 +6,7 @@ use crate::error::{Error, Refusal, Result};
 use crate::events::Events;
 use crate::findings::Findings;
 use crate::read::Source;
+use crate::time::{timezone_name, zone_shown_by};
 use crate::{Attribute, OpenItem, ReadOptions, Summary, WorkLog, pairing};
 
 #[derive(Debug, Clone)]
@@ -49,7 +50,18 @@ fn import(source: Source<'_>, options: &ReadOptions) -> Result<(Import, Events)>
     let raw = crate::read::read(source, options, &mut findings)?;
     let mut events = Events::new(raw, options, &mut findings)?;
     events.find_duplicates(options.drop_duplicates, &mut findings);
-    let (log, open_cases) = pairing::work_log(&events, &mut findings)?;
+    let (mut log, open_cases) = pairing::work_log(&events, &mut findings)?;
+    if options.timezone.is_none()
+        && timezone_name(&log.timezone) == "UTC"
+        && let Some(zone) = zone_shown_by(log.items.iter().map(|item| item.end))
+    {
+        findings.note(format!(
+            "The times are in UTC, but the working day moves with daylight saving as in {}, which was taken as \
+             local time; --timezone overrides.",
+            timezone_name(&zone)
+        ));
+        log.timezone = zone;
+    }
     if options.strict {
         findings.refuse_any()?;
     }

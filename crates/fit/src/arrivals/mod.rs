@@ -1,5 +1,6 @@
 //! When cases arrive: opening hours, weekly pace, level and spacing.
 
+mod outlook;
 mod volume;
 
 use flowtwin_log::{DAY, Micros};

@@ -1,8 +1,9 @@
-//! How the number of arrivals changed over the log, and the level to expect after it.
+//! How the number of arrivals changed over the log.
 
 use flowtwin_log::{DAY, Micros};
 use flowtwin_model::Level;
 
+use super::outlook::expected_next;
 use crate::Cut;
 use crate::local_time::{LocalTime, timestamp};
 use crate::pace::Pace;
@@ -10,11 +11,11 @@ use crate::shifts::{self, Bin};
 use crate::summary::significant;
 
 const MOST_BINS: usize = 400;
+/// A gradual change is followed in this many levels.
+const TREND_STEPS: usize = 3;
 const RUSH: f64 = 1.3;
 /// Days of whose cases the log holds fewer say nothing about the future.
 const MOSTLY_RECORDED: f64 = 0.6;
-/// The memories that compete for the future level, as shares of the period after which weight halves.
-const HALF_LIVES: [f64; 5] = [f64::INFINITY, 0.5, 0.25, 0.125, 0.0625];
 
 pub(super) struct Volume<'a> {
     local: &'a LocalTime,
@@ -53,7 +54,11 @@ impl<'a> Volume<'a> {
             .map(|(day, bin)| (day, Bin { expected: bin.expected * rate, ..bin }))
             .unzip();
 
-        let found = shifts::stretches(&bins, 1.0, 2);
+        let mut found = shifts::stretches(&bins, 1.0, 2);
+        if found.len() == 1 && bins.len() >= 4 * TREND_STEPS && shifts::has_trend(&bins) {
+            let edge = |step: usize| step * bins.len() / TREND_STEPS;
+            found = (0..TREND_STEPS).map(|step| edge(step)..edge(step + 1)).collect();
+        }
         let mut volume = Self {
             local,
             pace,
@@ -111,36 +116,10 @@ impl<'a> Volume<'a> {
         (!self.stretches.is_empty()).then(|| {
             format!(
                 "Drift: the volume of arrivals had {} levels. After the log it is set to {:.0}% of the log's average, \
-                 weighting recent days as much as best predicted the log's own later weeks.",
+                 weighting recent days and their trend as much as best predicted the log's own later weeks.",
                 self.stretches.len(),
                 self.future * 100.0
             )
         })
     }
-}
-
-fn recent_level(bins: &[Bin], half_life: f64) -> f64 {
-    let decay = 0.5_f64.powf(1.0 / half_life.max(2.0));
-    let add = |sum: Bin, bin: &Bin| Bin {
-        observed: sum.observed * decay + bin.observed,
-        expected: sum.expected * decay + bin.expected,
-    };
-    bins.iter().fold(Bin::default(), add).level()
-}
-
-/// A mean of the candidates, each weighted by how well it would have predicted the next quarter of the
-/// period from each point of its second half. Picking one winner would follow noise.
-fn expected_next(bins: &[Bin]) -> f64 {
-    let (n, ahead) = (bins.len(), bins.len().div_ceil(4));
-    let (mut sum, mut weights) = (0.0, 0.0);
-    for half_life in HALF_LIVES.map(|share| share * n as f64) {
-        let miss = |origin: usize| {
-            let next = Bin::sum(&bins[origin..n.min(origin + ahead)]);
-            (next.observed - recent_level(&bins[..origin], half_life) * next.expected).powi(2)
-        };
-        let weight = ((n / 2..n).map(miss).sum::<f64>() + 1.0).powi(-2);
-        sum += weight * recent_level(bins, half_life);
-        weights += weight;
-    }
-    sum / weights
 }

@@ -3,12 +3,14 @@
 mod format;
 mod parse;
 mod stamps;
+mod summer;
 mod zone;
 
 pub(crate) use format::TimeFormatter;
 pub use format::format_time;
 pub(crate) use parse::{parse_clock, parse_number, parse_pattern, parse_text};
 pub(crate) use stamps::{BLANK, Example, Resolved, Stamps};
+pub(crate) use summer::zone_shown_by;
 pub(crate) use zone::OffsetsSeen;
 pub use zone::{parse_timezone, timezone_name};
 

@@ -86,3 +86,24 @@ fn a_time_that_cannot_be_read_is_named_with_its_line() {
         "line 4",
     );
 }
+
+#[test]
+fn a_working_day_that_moves_with_daylight_saving_shows_its_zone() {
+    let office_in = |zone: &str| {
+        let (zone, first) = (parse_timezone(zone).unwrap(), jiff::civil::date(2024, 2, 1));
+        let mut text = "case,activity,time\n".to_owned();
+        for (case, day) in first.series(jiff::Span::new().days(1)).take(100).enumerate() {
+            for hour in (9..17).chain(9..12) {
+                let time = zone.to_timestamp(day.at(hour, (case as i8 % 6) * 10, 0, 0)).unwrap();
+                text += &format!("{case},A{hour},{time}\n");
+            }
+        }
+        text
+    };
+    for zone in ["Europe/Berlin", "America/New_York", "Australia/Sydney"] {
+        assert_eq!(read(office_in(zone)).summary.timezone, zone);
+    }
+    assert_eq!(read(office_in("Asia/Tokyo")).summary.timezone, "UTC");
+    let utc = ReadOptions { timezone: parse_timezone("UTC").ok(), ..ReadOptions::default() };
+    assert_eq!(read_with(office_in("Europe/Berlin"), &utc).summary.timezone, "UTC");
+}
