@@ -58,8 +58,20 @@ impl Trend {
 /// Gradual change is too small between any two stretches to divide them, but shows over the whole.
 /// A steady series of counts seems to have a trend about once in a hundred.
 pub(crate) fn has_trend(bins: &[Bin]) -> bool {
+    chi_square_of_trend(bins) > 6.63 * dispersion(bins).max(1.0)
+}
+
+/// Whether a trend explains the series as well as its stretches do, allowing for what a shift gains by
+/// being placed where it fits best. A sudden shift must not be carried on into the future.
+pub(crate) fn is_gradual(bins: &[Bin], stretches: &[Range<usize>]) -> bool {
+    let divided: f64 = stretches.iter().map(|range| Bin::sum(&bins[range.clone()]).log_likelihood()).sum();
+    let allowance = (stretches.len() - 1) as f64 * dispersion(bins).max(1.0) * (bins.len() as f64).ln();
+    chi_square_of_trend(bins) + allowance > 2.0 * (divided - Bin::sum(bins).log_likelihood())
+}
+
+fn chi_square_of_trend(bins: &[Bin]) -> f64 {
     let trend = Trend::of(bins, 1.0);
-    trend.growth.abs() * (trend.precision / dispersion(bins).max(1.0)).sqrt() > 2.58
+    trend.growth.powi(2) * trend.precision
 }
 
 /// Variance over mean, from neighbouring bins, so that the shifts themselves hardly count.
@@ -123,5 +135,12 @@ mod tests {
         assert!((Trend::of(&growing, 1.0).growth - 0.002).abs() < 0.0013);
         let seen = (0..200).filter(|&seed| has_trend(&counts(seed, |_| 40.0))).count();
         assert!(seen <= 6, "{seen} of 200");
+    }
+
+    #[test]
+    fn a_ramp_is_gradual_and_a_step_is_not() {
+        let gradual = |bins: Vec<Bin>| is_gradual(&bins, &stretches(&bins, 1.0, 2));
+        assert!(gradual(counts(1, |day| 30.0 + day as f64 / 4.0)));
+        assert!(!gradual(counts(1, |day| if day < 45 { 30.0 } else { 50.0 })));
     }
 }

@@ -10,11 +10,11 @@ const STEEPEST: f64 = 2.0;
 
 /// A mean of the candidates, each weighted by how well it would have predicted the next quarter of the
 /// period from each point of its second half. Picking one winner would follow noise.
-pub(super) fn expected_next(bins: &[Bin]) -> f64 {
+pub(super) fn expected_next(bins: &[Bin], is_trending: bool) -> f64 {
     let (n, ahead) = (bins.len(), bins.len().div_ceil(4));
     let (mut sum, mut weights) = (0.0, 0.0);
     for half_life in HALF_LIVES.map(|share| share * n as f64) {
-        for with_trend in [false, true] {
+        for with_trend in std::iter::once(false).chain(is_trending.then_some(true)) {
             let predict = |past: &[Bin]| {
                 let (level, trend) = recent(past, half_life);
                 if with_trend { level * trend } else { level }

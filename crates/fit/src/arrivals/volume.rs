@@ -83,8 +83,9 @@ impl<'a> Volume<'a> {
             let from = if is_rush { opening.len() } else { 0 };
             let steady = found.iter().all(|stretch| stretch.start <= from || stretch.start >= trusted.len());
             let trusted = &trusted[from..];
-            volume.future =
-                if steady { level(trusted) } else { significant(expected_next(trusted).max(0.001), 3) };
+            let is_trending = shifts::is_gradual(&bins, &found);
+            let expected = || significant(expected_next(trusted, is_trending).max(0.001), 3);
+            volume.future = if steady { level(trusted) } else { expected() };
             for (day, factor) in (first_day..).zip(&mut volume.daily) {
                 let begun = volume.stretches.partition_point(|stretch| stretch.0 <= day);
                 *factor *= volume.stretches[begun.saturating_sub(1)].1;
