@@ -99,7 +99,8 @@ fn ends_pile_up(log: &WorkLog, cut: &Cut) -> bool {
     // Whole weeks, so that weekends do not decide it.
     let window = ((cut.end - cut.settled) / WINDOWS / WEEK).max(1) * WEEK;
     let ended = |windows_back: Micros| {
-        log.cases.iter().filter(|case| (cut.end - log.completion(case)) / window == windows_back).count() as f64
+        log.cases.iter().filter(|case| (cut.end - log.completion(case)) / window == windows_back).count()
+            as f64
     };
     let (last, usual) = (ended(0), mean((1..=3).map(ended)));
     cut.end - log.period().start > 6 * window && last > 1.5 * usual + 3.0 * usual.max(1.0).sqrt()

@@ -16,6 +16,7 @@ pub enum Datum<'a> {
 }
 
 impl<'a> From<&'a Value> for Datum<'a> {
+    #[inline]
     fn from(value: &'a Value) -> Self {
         match value {
             Value::Boolean(value) => Self::Boolean(*value),
@@ -28,6 +29,7 @@ impl<'a> From<&'a Value> for Datum<'a> {
 
 impl Datum<'_> {
     /// True counts as 1 and false as 0.
+    #[inline]
     pub fn number(self) -> Option<f64> {
         match self {
             Self::Boolean(value) => Some(f64::from(value)),
@@ -37,10 +39,12 @@ impl Datum<'_> {
         }
     }
 
+    #[inline]
     pub fn is_true(self) -> bool {
         self.number().is_some_and(|number| number != 0.0)
     }
 
+    #[inline]
     fn compare(self, other: Self) -> Option<Ordering> {
         match (self, other) {
             (Self::Text(left), Self::Text(right)) => Some(left.cmp(right)),
@@ -76,7 +80,7 @@ impl Formula {
     }
 
     pub fn holds<'a>(&'a self, case: &impl Facts<'a>) -> bool {
-        self.value(case).is_true()
+        self.0.holds(case)
     }
 }
 
@@ -110,6 +114,17 @@ pub(crate) enum Operator {
 }
 
 impl Term {
+    /// Rules are lists of single comparisons, which need no values passed around.
+    fn holds<'a>(&'a self, case: &impl Facts<'a>) -> bool {
+        match self {
+            Self::All(terms) => terms.iter().all(|term| term.holds(case)),
+            Self::Chain(left, rest) if let [(operator, Self::Literal(right))] = rest.as_slice() => {
+                operator.apply(left.value(case), right.into()).is_true()
+            }
+            _ => self.value(case).is_true(),
+        }
+    }
+
     fn value<'a>(&'a self, case: &impl Facts<'a>) -> Datum<'a> {
         match self {
             Self::Literal(value) => value.into(),
@@ -134,6 +149,7 @@ impl Operator {
     }
 
     /// What is not set equals nothing and has no order; a sum with it is not set either.
+    #[inline(always)]
     fn apply<'a>(self, left: Datum<'a>, right: Datum<'a>) -> Datum<'a> {
         let ordered = |test: fn(Ordering) -> bool| Datum::Boolean(left.compare(right).is_some_and(test));
         let compute = |whole: fn(i64, i64) -> Option<i64>, real: fn(f64, f64) -> f64| {

@@ -10,13 +10,13 @@ use crate::compiled::{Input, Nets, Task};
 pub(crate) struct Counts(SmallVec<[(u32, u32); 4]>);
 
 impl Counts {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, of: usize) -> u32 {
         self.0.iter().find(|entry| entry.0 == of as u32).map_or(0, |entry| entry.1)
     }
 
     /// Returns the count before.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, of: usize) -> u32 {
         match self.0.iter_mut().find(|entry| entry.0 == of as u32) {
             Some((_, count)) => std::mem::replace(count, count.saturating_add(1)),
@@ -28,12 +28,14 @@ impl Counts {
     }
 
     /// False if there was none.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, of: usize) -> bool {
-        let Some(position) = self.0.iter().position(|entry| entry.0 == of as u32) else { return false };
-        self.0[position].1 -= 1;
-        if self.0[position].1 == 0 {
-            self.0.remove(position);
+        let entries = self.0.as_mut_slice();
+        let Some(position) = entries.iter().position(|entry| entry.0 == of as u32) else { return false };
+        match entries[position].1 {
+            2.. => entries[position].1 -= 1,
+            _ if position + 1 == entries.len() => _ = self.0.pop(),
+            _ => _ = self.0.remove(position),
         }
         true
     }
@@ -43,7 +45,7 @@ impl Counts {
     }
 
     /// In the order in which they came.
-    #[inline]
+    #[inline(always)]
     pub fn nth(&self, position: usize) -> Option<usize> {
         self.0.get(position).map(|entry| entry.0 as usize)
     }
@@ -52,12 +54,12 @@ impl Counts {
         self.0.iter().map(|entry| entry.0 as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn clear(&mut self) {
         self.0.clear();
     }

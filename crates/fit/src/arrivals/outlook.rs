@@ -7,7 +7,6 @@ const HALF_LIVES: [f64; 5] = [f64::INFINITY, 0.5, 0.25, 0.125, 0.0625];
 /// A trend changes the recent level by at most this factor.
 const STEEPEST: f64 = 2.0;
 
-
 /// A mean of the candidates, each weighted by how well it would have predicted the next quarter of the
 /// period from each point of its second half. Picking one winner would follow noise.
 pub(super) fn expected_next(bins: &[Bin], is_trending: bool) -> f64 {

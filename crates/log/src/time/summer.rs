@@ -50,9 +50,13 @@ fn votes(days: &BTreeMap<i64, Day>, zone: &TimeZone) -> Vec<bool> {
         let [earlier, later] = [day - WINDOW..day, day + 1..day + 1 + WINDOW]
             .map(|window| Vec::from_iter(days.range(window).map(|entry| entry.1)));
         for (voters, others, by) in [(&later, &earlier, forward), (&earlier, &later, SLOTS - forward)] {
-            let usual: Day = std::array::from_fn(|slot| others.iter().fold(0.5, |sum, day| sum + day[slot]).ln());
-            let likelihood = |day: &Day, by| (0..SLOTS).map(|slot| day[slot] * usual[(slot + by) % SLOTS]).sum::<f64>();
-            votes.extend(voters.iter().take(2 * others.len()).map(|day| likelihood(day, by) > likelihood(day, 0)));
+            let usual: Day =
+                std::array::from_fn(|slot| others.iter().fold(0.5, |sum, day| sum + day[slot]).ln());
+            let likelihood =
+                |day: &Day, by| (0..SLOTS).map(|slot| day[slot] * usual[(slot + by) % SLOTS]).sum::<f64>();
+            votes.extend(
+                voters.iter().take(2 * others.len()).map(|day| likelihood(day, by) > likelihood(day, 0)),
+            );
         }
     }
     votes

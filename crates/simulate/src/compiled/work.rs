@@ -1,6 +1,7 @@
 //! Activities, the individual resources, and who can do what.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use flowtwin_model::{
     self as model, Allocation, Batch, Discipline, Error, Formula, Sampler, ShiftEnd, Speed, WorkloadMeasure,
@@ -43,8 +44,6 @@ pub(crate) enum Order {
 
 #[derive(Debug, Default)]
 pub(crate) struct Staff {
-    /// One for each of the model's resources, which may stand for several members.
-    pub terms: Vec<Terms>,
     pub members: Vec<Member>,
     pub seats: Vec<Seat>,
 }
@@ -70,7 +69,8 @@ pub(crate) struct Chunks {
 
 #[derive(Debug)]
 pub(crate) struct Member {
-    pub terms: usize,
+    /// Shared by the members that one resource of the model stands for.
+    pub terms: Arc<Terms>,
     /// In the order of their activities.
     pub seats: Vec<usize>,
 }
@@ -88,7 +88,7 @@ pub(crate) struct Seat {
 impl Staff {
     #[inline]
     pub fn terms_of(&self, member: usize) -> &Terms {
-        &self.terms[self.members[member].terms]
+        &self.members[member].terms
     }
 
     pub fn seat(&self, member: usize, activity: usize) -> Option<usize> {
@@ -111,10 +111,12 @@ impl Activity {
 impl Compiler<'_> {
     pub fn work(&self) -> Result<(Vec<Activity>, Staff), Error> {
         let (mut staff, mut members_of) = (Staff::default(), Vec::new());
-        for (terms, resource) in self.model.resources.values().enumerate() {
-            staff.terms.push(self.terms(resource)?);
+        for resource in self.model.resources.values() {
+            let terms = Arc::new(self.terms(resource)?);
             let first = staff.members.len();
-            staff.members.extend((0..resource.count).map(|_| Member { terms, seats: Vec::new() }));
+            staff
+                .members
+                .extend((0..resource.count).map(|_| Member { terms: terms.clone(), seats: Vec::new() }));
             members_of.push(first..staff.members.len());
         }
         let activities = self.model.activities.values().enumerate();

@@ -34,25 +34,25 @@ struct Entry {
 
 impl Agenda {
     /// Rises with each call, and is never 0.
-    #[inline]
+    #[inline(always)]
     pub fn stamp(&mut self) -> u64 {
         self.stamps += 1;
         self.stamps
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn plan(&mut self, time: Micros, event: Event) -> u64 {
         let stamp = self.stamp();
         self.entries.push(Entry { time, stamp, event });
         stamp
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next_time(&self) -> Micros {
         self.entries.peek().map_or(NEVER, |entry| entry.time)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<(u64, Event)> {
         self.entries.pop().map(|entry| (entry.stamp, entry.event))
     }
@@ -60,21 +60,21 @@ impl Agenda {
 
 impl Entry {
     /// One number compares without a branch.
-    #[inline]
+    #[inline(always)]
     fn order(&self) -> i128 {
         i128::from(self.time) << 64 | i128::from(self.stamp)
     }
 }
 
 impl Ord for Entry {
-    #[inline]
+    #[inline(always)]
     fn cmp(&self, other: &Self) -> Ordering {
         other.order().cmp(&self.order())
     }
 }
 
 impl PartialOrd for Entry {
-    #[inline]
+    #[inline(always)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }

@@ -13,7 +13,6 @@ const TRIES: usize = 8;
 
 impl Engine<'_> {
     /// The seat in whose own queue the item waits, if any. Nobody who is away gets one.
-    #[inline]
     pub(super) fn allocate(&mut self, id: usize) -> Option<usize> {
         let (execution, staff) = (&self.executions[id], &self.model.staff);
         let number = execution.item.activity;

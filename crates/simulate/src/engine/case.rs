@@ -52,14 +52,14 @@ pub(super) struct Seen<'b, 'a> {
 }
 
 impl<'a> Case<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, now: Micros) -> Seen<'_, 'a> {
         Seen { case: self, now }
     }
 }
 
 impl<'a> Seen<'_, 'a> {
-    #[inline]
+    #[inline(always)]
     pub fn is_in(&self, circumstances: &'a Circumstances) -> bool {
         let Circumstances { after, when, arrived } = circumstances;
         let history = &self.case.history;
@@ -90,7 +90,7 @@ impl<'a> Facts<'a> for Seen<'_, 'a> {
 
 impl<'a> Engine<'a> {
     /// A case without tokens. It keeps the `known` values and draws the others.
-    #[inline]
+    #[inline(always)]
     pub(super) fn open_case(
         &mut self,
         number: u64,
@@ -119,7 +119,7 @@ impl<'a> Engine<'a> {
         id
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn open_scope(&mut self, case: usize, caller: Option<usize>) -> usize {
         let id = self.scopes.claim();
         let scope = &mut self.scopes[id];
@@ -127,13 +127,13 @@ impl<'a> Engine<'a> {
         id
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn start_net(&mut self, scope: usize, net: usize) {
         self.scopes[scope].marking.tokens.add(self.model.nets.starts[net]);
         self.steps.push_back(Step::Settle(scope));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn close_scope(&mut self, id: usize) {
         let scope = &mut self.scopes[id];
         scope.is_open = false;
@@ -142,7 +142,7 @@ impl<'a> Engine<'a> {
         self.scopes.release(id);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn end_case(&mut self, id: usize) {
         let case = &self.cases[id];
         let Case { number, arrival, waiting, service, cost, measured, .. } = *case;
@@ -163,14 +163,14 @@ impl<'a> Engine<'a> {
     }
 
     /// The random numbers for this passage of a node.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pass(&mut self, case: usize, node: usize) -> Result<Key, Error> {
         self.take_step(case, node)?;
         let case = &mut self.cases[case];
         Ok(case.key.with((node as u64) << 32 | u64::from(case.visits.add(node))))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_step(&mut self, case: usize, node: usize) -> Done {
         self.cases[case].steps += 1;
         let steps = self.run.limits.case_steps;

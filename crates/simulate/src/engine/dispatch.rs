@@ -4,7 +4,7 @@ use super::execution::{Stage, Ticket};
 use super::meter::Meter;
 use super::queue::{Head, Queue, rank_of};
 use super::{Done, Engine};
-use crate::compiled::Order;
+use crate::compiled::{Activity, Order};
 use crate::time::timestamp;
 use crate::{Error, Micros};
 
@@ -48,7 +48,7 @@ pub(super) struct Seat {
 }
 
 impl Engine<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn enqueue(&mut self, id: usize, seat: Option<usize>, is_urgent: bool) -> Done {
         let activity = self.executions[id].item.activity;
         if self.desks[activity].staff == 0 {
@@ -85,13 +85,28 @@ impl Engine<'_> {
         Ok(())
     }
 
+    /// Whether nothing else can happen at this moment, so that a free resource need not wait to choose.
+    #[inline(always)]
+    pub(super) fn has_no_rival(&self, id: usize, activity: &Activity) -> bool {
+        let execution = &self.executions[id];
+        self.calls.is_empty()
+            && self.steps.is_empty()
+            && self.now > self.start
+            && self.agenda.next_time().min(self.newcomers.next) > self.now
+            && self.scopes[execution.scope].marking.tokens.is_empty()
+            && execution.offer.is_none()
+            && execution.parent.is_none()
+            && activity.order == Order::Fcfs
+            && activity.batch.is_none()
+    }
+
     #[cold]
     pub(super) fn unstaffed(&self, activity: usize) -> Error {
         Error::Unstaffed { activity: self.model.activities()[activity].clone(), at: timestamp(self.now) }
     }
 
     /// The caller gives the item its next stage.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leave_queue(&mut self, id: usize) {
         let Stage::Queued(seat) = self.executions[id].stage else { return };
         let (activity, seat) = (self.executions[id].item.activity, seat.map(|seat| seat as usize));
@@ -109,7 +124,7 @@ impl Engine<'_> {
     }
 
     /// For how long so far nobody who serves a queue was on duty.
-    #[inline]
+    #[inline(always)]
     fn time_closed(&self, activity: usize, seat: Option<usize>) -> Micros {
         match seat {
             Some(seat) => {
@@ -120,7 +135,7 @@ impl Engine<'_> {
     }
 
     /// Starts one item, if any can start.
-    #[inline]
+    #[inline(always)]
     pub(super) fn dispatch(&mut self) -> Result<bool, Error> {
         while let Some(&call) = self.calls.front() {
             if let Some((id, seat)) = self.answer(call) {
@@ -138,7 +153,7 @@ impl Engine<'_> {
     }
 
     /// An item in a shared queue goes to one drawn among all who are free, who then takes its own first choice.
-    #[inline]
+    #[inline(always)]
     fn answer(&mut self, call: Call) -> Option<(usize, usize)> {
         let activity = match call {
             Call::Member(member) if !self.members[member].is_free => return None,
@@ -160,12 +175,15 @@ impl Engine<'_> {
     }
 
     /// Between queues with different orders, the item that has waited longer goes first.
-    #[inline]
+    #[inline(always)]
     fn first_choice(&mut self, member: usize) -> Option<(usize, usize)> {
         let mut best: Option<(Head, &Order, usize)> = None;
         let has_own = self.members[member].queued > 0;
         for &seat in &self.model.staff.members[member].seats {
             let activity = self.model.staff.seats[seat].activity;
+            if !has_own && self.desks[activity].shared.len == 0 {
+                continue;
+            }
             let order = &self.model.work[activity].order;
             let own = if has_own {
                 self.seats[seat].own.head(order, &self.executions, &mut self.chance)
@@ -189,23 +207,24 @@ impl Engine<'_> {
         best.map(|(head, _, seat)| (head.ticket.id(), seat))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn list_as_free(&mut self, member: usize, is_free: bool) {
-        if std::mem::replace(&mut self.members[member].is_free, is_free) == is_free {
+        let (state, desks, seats) = (&mut self.members[member], &mut self.desks[..], &mut self.seats[..]);
+        if std::mem::replace(&mut state.is_free, is_free) == is_free {
             return;
         }
-        let mut has_work = self.members[member].queued > 0;
+        let mut has_work = state.queued > 0;
         for &seat in &self.model.staff.members[member].seats {
-            let desk = &mut self.desks[self.model.staff.seats[seat].activity];
+            let desk = &mut desks[self.model.staff.seats[seat].activity];
             if is_free {
                 has_work |= desk.shared.len > 0;
-                self.seats[seat].listed_at = desk.free.len();
+                seats[seat].listed_at = desk.free.len();
                 desk.free.push(seat);
             } else {
-                let position = self.seats[seat].listed_at;
+                let position = seats[seat].listed_at;
                 desk.free.swap_remove(position);
                 if let Some(&moved) = desk.free.get(position) {
-                    self.seats[moved].listed_at = position;
+                    seats[moved].listed_at = position;
                 }
             }
         }

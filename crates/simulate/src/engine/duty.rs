@@ -6,7 +6,7 @@ use flowtwin_model::{BatchMode, WorkloadMeasure};
 use smallvec::SmallVec;
 
 use super::agenda::Event;
-use super::execution::Stage;
+use super::execution::{Stage, strike_off};
 use super::{Done, Engine};
 use crate::Micros;
 use crate::random::Key;
@@ -51,7 +51,7 @@ impl Member {
         Self { attendance, span: (start, start), since: start, ..Self::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn times(&self, now: Micros) -> Times {
         let passed = now - self.since;
         Times {
@@ -61,12 +61,12 @@ impl Member {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn duty_clock(&self, now: Micros) -> Micros {
         self.times.on_duty + if self.on_duty { now - self.since } else { 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn change_load(&mut self, by: i64, now: Micros) {
         (self.times, self.since) = (self.times(now), now);
         self.load += by;
@@ -80,7 +80,7 @@ impl Member {
         self.queued + self.held
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn note_completion(&mut self, now: Micros, memory: Option<Micros>) {
         if let Some(memory) = memory {
             while self.completions.pop_front_if(|time| *time < now - memory).is_some() {}
@@ -170,7 +170,7 @@ impl Engine<'_> {
     }
 
     /// Lists the member as free or not.
-    #[inline]
+    #[inline(always)]
     fn look_up(&mut self, number: usize) {
         let (terms, member) = (self.model.staff.terms_of(number), &self.members[number]);
         let is_free = member.on_duty
@@ -203,7 +203,7 @@ impl Engine<'_> {
             if time == NEVER { 0 } else { self.agenda.plan(time, Event::Turn(number as u32)) };
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_in_hand(&mut self, id: usize, number: usize) {
         let (item, member) = (&mut self.executions[id].item, &mut self.members[number]);
         item.member = Some(number as u32);
@@ -221,14 +221,12 @@ impl Engine<'_> {
         self.look_up(number);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn let_go(&mut self, id: usize) {
         let item = &self.executions[id].item;
         let Some(number) = item.member.map(|member| member as usize) else { return };
         let member = &mut self.members[number];
-        if let Some(position) = member.in_hand.iter().position(|&other| other as usize == id) {
-            member.in_hand.swap_remove(position);
-        }
+        strike_off(&mut member.in_hand, id);
         member.held -= u32::from(!item.rides);
         self.look_up(number);
     }
@@ -239,7 +237,7 @@ impl Engine<'_> {
     }
 
     /// The factor on the service time of an item that the member has just taken from a queue.
-    #[inline]
+    #[inline(always)]
     pub(super) fn speed_factor(&self, number: usize) -> f64 {
         let (staff, member) = (&self.model.staff, &self.members[number]);
         let workload = |measure: WorkloadMeasure| match measure {

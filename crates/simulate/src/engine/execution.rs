@@ -1,6 +1,6 @@
 //! A task that has joined and not yet completed, with its work item if it has one.
 
-use smallvec::SmallVec;
+use smallvec::{Array, SmallVec};
 
 use super::agenda::Event;
 use super::instances::Brood;
@@ -81,14 +81,26 @@ pub(super) struct Ticket {
 }
 
 impl Ticket {
-    #[inline]
+    #[inline(always)]
     pub fn id(self) -> usize {
         self.id as usize
     }
 }
 
+/// The list's last execution takes the place of this one.
+#[inline(always)]
+pub(super) fn strike_off<A: Array<Item = u32>>(list: &mut SmallVec<A>, id: usize) {
+    match list.pop() {
+        Some(last) if last as usize != id => match list.iter_mut().find(|other| **other as usize == id) {
+            Some(place) => *place = last,
+            None => list.push(last),
+        },
+        _ => {}
+    }
+}
+
 impl<'a> Engine<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn open_execution(&mut self, scope: usize, node: usize, key: Key) -> Result<usize, Error> {
         let most = self.run.limits.open_items;
         if self.executions.len() as u64 >= most.min(u32::MAX.into()) {
@@ -104,7 +116,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Its scope looks at its tokens again.
-    #[inline]
+    #[inline(always)]
     pub(super) fn close_execution(&mut self, id: usize) {
         let execution = &mut self.executions[id];
         let scope = &mut self.scopes[execution.scope];
@@ -113,27 +125,25 @@ impl<'a> Engine<'a> {
         scope.offers -= u32::from(execution.offer.take().is_some());
         self.containers -= usize::from(matches!(execution.stage, Stage::Instances | Stage::Subnet(_)));
         execution.stage = Stage::Passing;
-        if let Some(position) = scope.executions.iter().position(|&other| other as usize == id) {
-            scope.executions.swap_remove(position);
-        }
+        strike_off(&mut scope.executions, id);
         self.steps.push_back(Step::Settle(execution.scope));
         self.executions.release(id);
     }
 
     /// Moves it to a stage, which voids its earlier ticket or event.
-    #[inline]
+    #[inline(always)]
     pub(super) fn ticket(&mut self, id: usize, stage: Stage) -> Ticket {
         let execution = &mut self.executions[id];
         (execution.stage, execution.stamp) = (stage, self.agenda.stamp());
         Ticket { stamp: execution.stamp, id: id as u32 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_valid(&self, ticket: Ticket) -> bool {
         self.executions[ticket.id()].stamp == ticket.stamp
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn wait_until(&mut self, id: usize, stage: Stage, time: Micros) {
         if self.rehearsal.is_some() {
             let ticket = self.ticket(id, stage);
@@ -144,12 +154,12 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn task_of(&self, id: usize) -> Option<&'a Task> {
         self.model.nets.nodes[self.executions[id].node].task.as_ref()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn body_of(&self, id: usize) -> Body {
         self.task_of(id).map_or(Body::Silent, |task| task.body)
     }

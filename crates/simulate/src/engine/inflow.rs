@@ -31,14 +31,17 @@ impl<'a> Newcomers<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn look_ahead(&mut self, run: &Run) -> Done {
         // A running process is between two arrivals; only an empty one begins with one.
         let begins = self.arrived == 0 && run.state.is_none();
         let mut draw = || if begins { self.clock.first() } else { self.clock.next() };
         self.next = match run.inflow {
             Inflow::Cases(cases) if self.measured >= cases => NEVER,
-            Inflow::Cases(_) => draw().ok_or(Error::ArrivalsEnd { arrived: self.arrived })?,
+            Inflow::Cases(_) => match draw() {
+                Some(next) => next,
+                None => return Err(Error::ArrivalsEnd { arrived: self.arrived }),
+            },
             Inflow::During(time) => {
                 draw().filter(|&next| next < self.measured_from + micros(time.seconds())).unwrap_or(NEVER)
             }
@@ -63,7 +66,7 @@ impl Engine<'_> {
         self.newcomers.look_ahead(self.run)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn arrive(&mut self) -> Done {
         let Newcomers { arrived, measured_from, key, .. } = self.newcomers;
         let number = arrived + self.run.state.map_or(0, |state| state.cases.len() as u64);

@@ -1,5 +1,7 @@
 //! A work item from its enabling to its end.
 
+use flowtwin_model::Allocation;
+
 use super::execution::{Stage, Work};
 use super::{Done, Engine};
 use crate::random::Purpose;
@@ -7,7 +9,7 @@ use crate::time::{HOUR, micros};
 use crate::{Item, Micros, Outcome, Waits};
 
 impl Engine<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn enable(&mut self, id: usize, activity: usize) -> Done {
         self.executions[id].item = Work { activity, enabled: self.now, ..Work::default() };
         let ready = self.end_of_outside_wait(id);
@@ -18,7 +20,7 @@ impl Engine<'_> {
         self.make_ready(id, ready)
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_of_outside_wait(&mut self, id: usize) -> Micros {
         let execution = &self.executions[id];
         let (activity, case) = (&self.model.work[execution.item.activity], &mut self.cases[execution.case]);
@@ -30,7 +32,9 @@ impl Engine<'_> {
             * activity.outside_levels.at(case.arrival).0;
         if let Some(limit) = activity.outside_limit.filter(|&limit| limit > 0.0 && self.rehearsal.is_none()) {
             let left = (1.0 - case.outside_used).max(0.0);
-            seconds = (seconds * left.powf(activity.outside_fading)).min(left * limit);
+            let fades = activity.outside_fading > 0.0 && left < 1.0;
+            seconds =
+                (seconds * if fades { left.powf(activity.outside_fading) } else { 1.0 }).min(left * limit);
             case.outside_used += seconds / limit;
         }
         match &activity.outside_pace {
@@ -39,7 +43,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn make_ready(&mut self, id: usize, since: Micros) -> Done {
         let item = &mut self.executions[id].item;
         (item.ready, item.queued) = (since, since);
@@ -50,21 +54,31 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn offer(&mut self, id: usize) -> Done {
-        if self.model.work[self.executions[id].item.activity].seats.is_empty() {
-            self.start(id, None);
-            return Ok(());
-        }
-        let seat = self.allocate(id);
-        self.enqueue(id, seat, false)
+        let number = self.executions[id].item.activity;
+        let activity = &self.model.work[number];
+        let seat = if activity.seats.is_empty() {
+            None
+        } else if activity.allocation != Allocation::SharedQueue {
+            let seat = self.allocate(id);
+            return self.enqueue(id, seat, false);
+        } else if !self.desks[number].free.is_empty() && self.has_no_rival(id, activity) {
+            self.draw_free_seat(number)
+        } else {
+            return self.enqueue(id, None, false);
+        };
+        self.start(id, seat);
+        Ok(())
     }
 
     /// Begins or goes on with an item that is in no queue.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(&mut self, id: usize, seat: Option<usize>) {
-        self.ticket(id, Stage::Passing);
-        self.commit(id);
+        if self.executions[id].offer.is_some() {
+            self.ticket(id, Stage::Passing);
+            self.commit(id);
+        }
         if self.executions[id].item.start.is_none() {
             let service = self.service_time(id, seat);
             let item = &mut self.executions[id].item;
@@ -76,7 +90,7 @@ impl Engine<'_> {
         self.work_on(id);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn service_time(&self, id: usize, seat: Option<usize>) -> Micros {
         let (execution, seat) = (&self.executions[id], seat.map(|seat| &self.model.staff.seats[seat]));
         let (service, factor) = self.model.work[execution.item.activity].service_of(seat);
@@ -84,7 +98,7 @@ impl Engine<'_> {
         micros(service.sample(&mut execution.key.to(Purpose::Service).rng()) * factor * speed)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn work_on(&mut self, id: usize) {
         let item = &mut self.executions[id].item;
         item.resumed = self.now;
@@ -96,7 +110,7 @@ impl Engine<'_> {
     }
 
     /// Counts the stretch of work that ends now.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lay_down(&mut self, id: usize) {
         let item = &mut self.executions[id].item;
         let stretch = self.now - item.resumed;
@@ -109,7 +123,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn finish_item(&mut self, id: usize) -> Done {
         self.lay_down(id);
         self.let_go(id);
@@ -146,7 +160,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, id: usize, outcome: Outcome) {
         let (case, work) = (&mut self.cases[self.executions[id].case], &self.executions[id].item);
         let start = work.start.unwrap_or(self.now);

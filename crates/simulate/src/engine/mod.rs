@@ -127,7 +127,7 @@ impl<'a> Engine<'a> {
     }
 
     /// False once the run is over.
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Result<bool, Error> {
         self.take_steps()?;
         let (planned, arrival) = (self.agenda.next_time(), self.newcomers.next);
@@ -155,7 +155,7 @@ impl<'a> Engine<'a> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_event(&mut self) -> Done {
         self.events += 1;
         let most = self.run.limits.events;
@@ -163,7 +163,7 @@ impl<'a> Engine<'a> {
     }
 
     /// `due` lies before now only for what an open case had been waiting for.
-    #[inline]
+    #[inline(always)]
     fn handle(&mut self, event: Event, stamp: u64, due: Micros) -> Done {
         match event {
             Event::Execution(id) if self.executions[id as usize].stamp == stamp => {
@@ -187,7 +187,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn wake(&mut self, id: usize, due: Micros) -> Done {
         match self.executions[id].stage {
             Stage::Signal => self.await_signal(id),
@@ -198,7 +198,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_steps(&mut self) -> Done {
         while let Some(step) = self.steps.pop_front() {
             match step {

@@ -35,7 +35,7 @@ pub(super) fn rank_of(value: f64) -> i64 {
 }
 
 impl Queue {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, ticket: Ticket, rank: Option<i64>, is_urgent: bool) {
         if self.len == 0 {
             self.urgent.clear();
@@ -50,7 +50,7 @@ impl Queue {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn head(
         &mut self,
         order: &Order,

@@ -10,7 +10,7 @@ pub(super) struct Slab<T> {
 
 impl<T: Default> Slab<T> {
     /// The slot holds whatever was last in it.
-    #[inline]
+    #[inline(always)]
     pub fn claim(&mut self) -> usize {
         self.free.pop().unwrap_or_else(|| {
             self.slots.push(T::default());
@@ -18,17 +18,17 @@ impl<T: Default> Slab<T> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn release(&mut self, slot: usize) {
         self.free.push(slot);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.slots.len() - self.free.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -37,14 +37,14 @@ impl<T: Default> Slab<T> {
 impl<T> Index<usize> for Slab<T> {
     type Output = T;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, slot: usize) -> &T {
         &self.slots[slot]
     }
 }
 
 impl<T> IndexMut<usize> for Slab<T> {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, slot: usize) -> &mut T {
         &mut self.slots[slot]
     }

@@ -10,7 +10,7 @@ use crate::random::{Key, Purpose};
 use crate::time::micros;
 
 impl Engine<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn await_signal(&mut self, id: usize) -> Done {
         let Some(task) = self.task_of(id) else { return Ok(()) };
         if task.trigger.is_some() && !self.take_signal(id)? {
@@ -51,7 +51,7 @@ impl Engine<'_> {
         Ok(has_come)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin(&mut self, id: usize) -> Done {
         match self.task_of(id).and_then(|task| task.instances.as_ref()) {
             Some(instances) => self.start_instances(id, instances),
@@ -59,7 +59,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn perform(&mut self, id: usize) -> Done {
         match self.body_of(id) {
             Body::Activity(activity) if !self.model.work[activity].skipped => self.enable(id, activity),
@@ -86,13 +86,13 @@ impl Engine<'_> {
         scope
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn complete(&mut self, id: usize) -> Done {
         self.set_data(id);
         self.conclude(id)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_data(&mut self, id: usize) {
         let Some(task) = self.task_of(id) else { return };
         let execution = &self.executions[id];
@@ -103,7 +103,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn conclude(&mut self, id: usize) -> Done {
         let execution = &self.executions[id];
         let (scope, node, key, parent) = (execution.scope, execution.node, execution.key, execution.parent);
@@ -114,7 +114,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn go_on(&mut self, scope: usize, node: usize, key: Key) -> Done {
         let Some(task) = &self.model.nets.nodes[node].task else { return Ok(()) };
         if !task.cancels.is_empty() || !task.completes.is_empty() || task.ends.is_some() {
@@ -123,7 +123,7 @@ impl Engine<'_> {
         self.split(scope, node, key)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn split(&mut self, scope: usize, node: usize, key: Key) -> Done {
         let (case, node) = (self.scopes[scope].case, &self.model.nets.nodes[node]);
         let mut is_split = node.next.is_empty();

@@ -11,7 +11,7 @@ use crate::marking::Taken;
 use crate::random::{Key, Purpose, weighted};
 
 impl<'a> Engine<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle(&mut self, id: usize) -> Done {
         // OR joins look last, when it is known what else will come.
         let with_or_joins = self.model.nets.has_or_joins && self.rehearsal.is_none();
@@ -40,7 +40,7 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn move_one(&mut self, scope: usize, with_or_joins: bool) -> Result<bool, Error> {
         let mut position = 0;
         while let Some(place) = self.scopes[scope].marking.tokens.nth(position) {
@@ -56,7 +56,7 @@ impl<'a> Engine<'a> {
         Ok(false)
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, scope: usize, node: usize, via: usize, with_or_joins: bool) -> Result<bool, Error> {
         let Some(task) = &self.model.nets.nodes[node].task else { return Ok(false) };
         let (input, marking) = (&task.inputs[via], &mut self.scopes[scope].marking);
@@ -102,18 +102,18 @@ impl<'a> Engine<'a> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_open(&self, case: usize, arc: &'a Arc) -> bool {
         arc.guard.as_ref().is_none_or(|guard| guard.holds(&self.cases[case].at(self.now)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn weights(&self, case: usize, node: &'a Node) -> &'a [f64] {
         let case = self.cases[case].at(self.now);
         node.rules.iter().find(|rule| case.is_in(&rule.0)).map_or(&node.weights, |rule| &rule.1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn choose(
         &self,
         case: usize,
@@ -191,14 +191,14 @@ impl<'a> Engine<'a> {
         self.await_signal(id)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn execute(&mut self, scope: usize, node: usize) -> Result<usize, Error> {
         let key = self.pass(self.scopes[scope].case, node)?;
         self.open_execution(scope, node, key)
     }
 
     /// Its work starts, so it wins any race that it is in.
-    #[inline]
+    #[inline(always)]
     pub(super) fn commit(&mut self, id: usize) {
         if let Some(offer) = self.executions[id].offer.take() {
             let scope = self.executions[id].scope;
