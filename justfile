@@ -22,7 +22,7 @@ accuracy folder *options:
     cargo build --release
     python3 scripts/accuracy.py {{ quote(release / "flowtwin") }} {{ quote(folder) }} {{ options }}
 
-# Time flowtwin beside its peers, which are installed from PyPI; Simod needs Java
+# Time flowtwin beside its peers, which are installed from PyPI; needs Java and GNU time
 bench logs *options:
     cargo build --release --workspace --bins --examples
     python3 scripts/bench.py {{ quote(release) }} {{ quote(logs) }} {{ options }}

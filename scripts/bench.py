@@ -39,14 +39,15 @@ def measure(*command: object, repeats: int = REPEATS, threads: int = 0) -> Cost:
     for _ in range(repeats):
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
             began = time.perf_counter()
-            child = subprocess.Popen(list(map(str, command)), stdout=out, stderr=errors, env=environment)
-            _, status, usage = os.wait4(child.pid, 0)
+            # A child of Python itself would count Python's memory as its own.
+            timed = ["time", "--format=%M", "--output=kilobytes", *map(str, command)]
+            status = subprocess.call(timed, stdout=out, stderr=errors, env=environment)
             seconds = time.perf_counter() - began
             out.seek(0)
             errors.seek(0)
             if status:
                 raise SystemExit(f"{command[0]} failed: {errors.read()[-2000:]}")
-            costs.append(Cost(seconds, usage.ru_maxrss / 1000, out.read()))
+            costs.append(Cost(seconds, int(Path("kilobytes").read_text(encoding="ascii")) / 1000, out.read()))
     return min(costs, key=lambda cost: cost.seconds)
 
 

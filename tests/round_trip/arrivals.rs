@@ -37,6 +37,7 @@ fn the_volume_after_a_shift_is_the_one_that_lasts() {
 fn a_growing_volume_goes_on_from_where_it_stands() {
     let mut known = office(6);
     let level = |day: u32| json!({ "from": format!("2024-01-{day:02}T00:00:00Z"), "factor": 0.5 + f64::from(day) / 30.0 });
+    known["arrivals"]["gap"]["mean"] = json!("10m");
     known["arrivals"]["levels"] = (1..=30).map(level).collect();
     let found = rediscover(&known, 4400);
     let gap = found.arrivals.gap.mean() / found.arrivals.levels.last().unwrap().factor;

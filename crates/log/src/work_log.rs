@@ -106,6 +106,13 @@ impl WorkLog {
         self.items.get(case.items.clone()).unwrap_or_default()
     }
 
+    /// The case's activities in the order of their first recorded times, which no estimate can change.
+    pub fn steps_of(&self, case: &Case) -> impl Iterator<Item = u32> {
+        let mut items = Vec::from_iter(self.items_of(case));
+        items.sort_by_key(|item| if item.start_estimated { item.end } else { item.start });
+        items.into_iter().map(|item| item.activity)
+    }
+
     /// The earliest moment at which one of the case's items was enabled.
     pub fn arrival(&self, case: &Case) -> Micros {
         self.items_of(case).iter().map(|item| item.enabled).min().unwrap_or_default()

@@ -66,7 +66,8 @@ pub fn parse_text<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
 }
 
 fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
-    if text.trim_start().starts_with('{') { parse_json(text) } else { parse_toml(text) }
+    // No TOML begins with a slash, but JSON to which someone added a comment does.
+    if text.trim_start().starts_with(['{', '/']) { parse_json(text) } else { parse_toml(text) }
 }
 
 fn parse_json<T: DeserializeOwned>(text: &str) -> Result<T, Error> {

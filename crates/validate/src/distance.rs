@@ -78,7 +78,7 @@ pub(crate) type Step = Option<Arc<str>>;
 
 /// Every three steps in a row of a case that is padded with two `None` on each side.
 pub(crate) fn trigrams(log: &WorkLog, case: &Case) -> impl Iterator<Item = [Option<u32>; 3]> {
-    let steps = log.items_of(case).iter().map(|item| Some(item.activity)).chain([None, None]);
+    let steps = log.steps_of(case).map(Some).chain([None, None]);
     steps.scan([None; 3], |window, step| {
         *window = [window[1], window[2], step];
         Some(*window)

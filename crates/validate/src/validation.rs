@@ -9,6 +9,10 @@ use crate::{Distances, Finding, Profile, Recording, Verdict, second_pass};
 
 /// Logs whose sizes differ by more than this share are far apart in `ngd` for that reason alone.
 const UNEQUAL_SIZE: f64 = 0.1;
+const NO_STARTS: &str = "Without start times, waiting rests on an estimate in both logs, and the model's service \
+                         times and staffing cannot be checked.";
+const NO_RESOURCES: &str =
+    "Without resources, nothing shows how the process would react to more work or fewer people.";
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Validation {
@@ -33,6 +37,11 @@ pub fn on_equal_terms(real: WorkLog, mut simulated: WorkLog) -> (WorkLog, WorkLo
 }
 
 impl Validation {
+    /// The notes, without those on what the real log lacks, which fitting a model already warns of.
+    pub fn notes_on_comparing(&self) -> impl Iterator<Item = &String> {
+        self.notes.iter().filter(|note| ![NO_STARTS, NO_RESOURCES].contains(&note.as_str()))
+    }
+
     /// The simulated logs must imitate the [`Recording`] of the real one and have its time zone.
     pub fn of(real: &WorkLog, profile: &Profile, simulated: &[Profile]) -> Self {
         let (logs, halves) = (Logs { real: profile, simulated }, Distances::between_halves(real));
@@ -74,17 +83,10 @@ fn notes(real: &WorkLog, logs: Logs, simulated_cases: usize) -> Vec<String> {
         );
     }
     if real.items.iter().all(|item| item.start_estimated) {
-        notes.push(
-            "Without start times, waiting rests on an estimate in both logs, and the model's service times \
-             and staffing cannot be checked."
-                .into(),
-        );
+        notes.push(NO_STARTS.into());
     }
     if logs.real.resources.is_empty() {
-        notes.push(
-            "Without resources, nothing shows how the process would react to more work or fewer people."
-                .into(),
-        );
+        notes.push(NO_RESOURCES.into());
     }
     notes
 }

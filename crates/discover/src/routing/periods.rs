@@ -57,8 +57,8 @@ pub fn drift_note(nets: &Nets) -> Option<String> {
     let more = names.len().checked_sub(5).filter(|&more| more > 0).map(|more| format!(" and {more} more"));
     (!names.is_empty()).then(|| {
         format!(
-            "Drift: routing changed over time after {}{}. After the log, recent cases count as much more as best \
-             predicted the log's own later ones.",
+            "Drift: routing changed over time after {}{}. After the log, recent cases count most, by weights \
+             that best predicted the log's own later cases.",
             names[..names.len().min(5)].join(", "),
             more.unwrap_or_default()
         )

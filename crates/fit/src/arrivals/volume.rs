@@ -117,7 +117,7 @@ impl<'a> Volume<'a> {
         (!self.stretches.is_empty()).then(|| {
             format!(
                 "Drift: the volume of arrivals had {} levels. After the log it is set to {:.0}% of the log's average, \
-                 weighting recent days and their trend as much as best predicted the log's own later weeks.",
+                 by weights on recent days that best predicted the log's own later weeks.",
                 self.stretches.len(),
                 self.future * 100.0
             )

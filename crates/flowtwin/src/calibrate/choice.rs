@@ -19,7 +19,6 @@ const HELD_OUT: f64 = 0.3;
 const LEAST_HELD_OUT: usize = 20;
 /// A sequence with enough rules imitates concurrency on the log but not under change, so it must be
 /// closer in all, and by this much in the order of activities, which chance moves least.
-const CLOSER: f64 = 0.95;
 const CLEARLY_CLOSER_IN_ORDER: f64 = 0.04;
 
 /// If a net without concurrency is clearly better, the note that says so.
@@ -48,7 +47,7 @@ pub(super) fn against_concurrency(
     let (concurrent, sequential) = rayon::join(|| distance(false), || distance(true));
     let (concurrent, sequential) = (concurrent?, sequential?);
     let ratio = sequential.overall / concurrent.overall;
-    Ok((ratio < CLOSER && sequential.order < concurrent.order - CLEARLY_CLOSER_IN_ORDER).then(|| {
+    Ok((ratio < 1.0 && sequential.order < concurrent.order - CLEARLY_CLOSER_IN_ORDER).then(|| {
         format!(
             "Choice: some activities overlap or swap places, but a net without concurrency came {} closer to {} held out. \
              So the model does a case's items one at a time.",

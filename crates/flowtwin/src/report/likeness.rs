@@ -32,9 +32,10 @@ pub(super) fn section(logs: Portraits, held_out: Option<Portraits>) -> Section {
         weeks("When cases arrive", logs, arrivals_by_hour),
         weeks("When work starts", logs, |log| log.starts_by_hour.clone()),
     ];
+    let has_starts = logs.real.activities.values().any(|work| work.estimated_starts < work.items);
     let by_activity = [
         by_activity("Waiting", logs, |work| work.waiting),
-        by_activity("Service", logs, |work| work.service),
+        by_activity("Service", logs, |work| work.service).filter(|_| has_starts),
     ];
     let blocks = vec![
         Block::Text(format!(

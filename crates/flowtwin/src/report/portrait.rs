@@ -74,6 +74,12 @@ pub(super) struct Load {
 }
 
 impl Portrait {
+    /// Otherwise service times and utilisation are mostly estimates.
+    pub(super) fn has_most_starts(&self) -> bool {
+        let total = |count: fn(&Work) -> usize| self.activities.values().map(count).sum::<usize>();
+        2 * total(|work| work.estimated_starts) <= total(|work| work.items)
+    }
+
     pub fn of(log: &WorkLog, measured: &flowtwin_fit::Measurements) -> Self {
         let local = |time: Micros| local_seconds(time, &log.timezone);
         let mut cases: Vec<(Micros, Micros)> =
@@ -186,7 +192,7 @@ fn moves(log: &WorkLog) -> BTreeMap<[Option<String>; 2], usize> {
     let mut counts: FxHashMap<[Option<u32>; 2], usize> = FxHashMap::default();
     for case in &log.cases {
         let mut last = None;
-        for next in log.items_of(case).iter().map(|item| Some(item.activity)).chain([None]) {
+        for next in log.steps_of(case).map(Some).chain([None]) {
             *counts.entry([std::mem::replace(&mut last, next), next]).or_default() += 1;
         }
     }

@@ -2,7 +2,7 @@
 
 use flowtwin_model::units::{counted, duration, percent};
 use flowtwin_report::{Answer, Fact, List, Tone};
-use flowtwin_validate::{Aspect, Finding, Grade, Status, Validation};
+use flowtwin_validate::{Aspect, Grade, Status, Validation};
 
 use super::portrait::Sample;
 use super::sentence;
@@ -39,7 +39,28 @@ pub(super) fn of_model(calibration: &Calibration, assessment: &Assessment) -> An
     };
     let matches = |aspect| status(fitted, aspect) == Some(Status::Match);
     let inside = 1.0 - calibration.waiting.outside;
+    let holds_later = |aspect| later.is_none_or(|later| status(later, aspect) != Some(Status::Mismatch));
+    let has_starts = assessment.fitted.portraits().real.has_most_starts();
+    let is_estimate = |aspect| !has_starts && matches!(aspect, Aspect::Service | Aspect::Utilisation);
+    let reliable = matching(fitted).filter(|&aspect| !is_estimate(aspect));
+    answer.lists[0].items = reliable
+        .map(|aspect| {
+            format!(
+                "{}{}.",
+                purpose(aspect),
+                if holds_later(aspect) { "" } else { ", in the log's period only" }
+            )
+        })
+        .collect();
+    answer.lists[1].items = fitted
+        .verdict
+        .mismatches
+        .iter()
+        .chain(fitted.notes_on_comparing())
+        .map(|line| sentence(line))
+        .collect();
     let can_staff = [Aspect::Service, Aspect::Utilisation].into_iter().all(matches)
+        && [Aspect::Waiting, Aspect::FlowTime].into_iter().any(matches)
         && status(fitted, Aspect::Waiting) != Some(Status::Mismatch);
     if can_staff && calibration.warnings.is_empty() && grades.0 != Grade::Poor {
         let limit = if inside < STAFFING_MATTERS { "only " } else { "" };
@@ -59,20 +80,42 @@ pub(super) fn of_model(calibration: &Calibration, assessment: &Assessment) -> An
             counted(later.validation.real_cases, "later case"),
             later.validation.verdict.grade.label()
         );
+        answer.lists[1].items.extend(far_but_unproven(&later.validation));
         answer.facts.push(flow_time("Mean flow time of later cases", later, "predicted"));
     }
-    answer.facts.push(Fact::new(
-        "Waiting that staffing can affect",
-        percent(if calibration.waiting == Default::default() { 0.0 } else { inside }),
-        "the rest has outside causes",
-    ));
+    let (share, remark) = match calibration.model.resources.is_empty() {
+        true => ("unknown".into(), "the log names no resources"),
+        false if calibration.waiting == Default::default() => (percent(0.0), "nothing waits"),
+        false => (percent(inside), "the rest has outside causes"),
+    };
+    answer.facts.push(Fact::new("Waiting that staffing can affect", share, remark));
     answer
 }
 
+/// A model that varies wildly from run to run is not proven wrong, but it predicts nothing.
+fn far_but_unproven(later: &Validation) -> Option<String> {
+    let check =
+        later.second_pass.iter().find(|finding| finding.aspect == Aspect::FlowTime)?.overall.as_ref()?;
+    (check.status == Status::Unclear && (check.simulated - check.real).abs() > 2.0 * check.tolerance).then(
+        || {
+            format!(
+                "On later cases, {}. That may be chance, but it is no basis for predictions.",
+                check.describe()
+            )
+        },
+    )
+}
+
+fn matching(validation: &Validation) -> impl Iterator<Item = Aspect> {
+    let is_poor = validation.verdict.grade == Grade::Poor;
+    let findings =
+        validation.second_pass.iter().filter(move |finding| finding.status == Status::Match && !is_poor);
+    findings.map(|finding| finding.aspect)
+}
+
 pub(super) fn of_logs(comparison: &Comparison) -> Answer {
-    let Validation { verdict, second_pass, notes, .. } = &comparison.validation;
-    let matching =
-        second_pass.iter().filter(|finding| finding.status == Status::Match && verdict.grade != Grade::Poor);
+    let Validation { verdict, notes, .. } = &comparison.validation;
+    let purposes = matching(&comparison.validation).map(|aspect| sentence(purpose(aspect)));
     let doubts = verdict.mismatches.iter().chain(notes).map(|line| sentence(line));
     let headline = match verdict.grade {
         Grade::Good => "The simulation behaves like the process",
@@ -85,23 +128,22 @@ pub(super) fn of_logs(comparison: &Comparison) -> Answer {
         headline: headline.into(),
         text: verdict.summary.clone(),
         lists: vec![
-            List { title: "Rely on it for".into(), tone: Tone::Good, items: matching.map(purpose).collect() },
+            List { title: "Rely on it for".into(), tone: Tone::Good, items: purposes.collect() },
             List { title: "Take care with".into(), tone: Tone::Caution, items: doubts.collect() },
         ],
         facts: vec![flow_time("Mean flow time", comparison, "simulated")],
     }
 }
 
-fn purpose(finding: &Finding) -> String {
-    match finding.aspect {
-        Aspect::Arrivals => "How many cases arrive, and when.",
-        Aspect::Routing => "The paths that cases take.",
-        Aspect::Service => "How much work each activity takes.",
-        Aspect::Waiting => "Where cases wait, and how long.",
-        Aspect::Utilisation => "How busy people are.",
-        Aspect::FlowTime => "How long cases take.",
+fn purpose(aspect: Aspect) -> &'static str {
+    match aspect {
+        Aspect::Arrivals => "How many cases arrive, and when",
+        Aspect::Routing => "The paths that cases take",
+        Aspect::Service => "How much work each activity takes",
+        Aspect::Waiting => "Where cases wait, and how long",
+        Aspect::Utilisation => "How busy people are",
+        Aspect::FlowTime => "How long cases take",
     }
-    .into()
 }
 
 fn flow_time(label: &str, comparison: &Comparison, verb: &str) -> Fact {

@@ -124,7 +124,10 @@ pub fn verdict(effect: &Effect) -> String {
 pub fn size(effect: &Effect) -> String {
     match (effect.factor_per_item.zip(effect.factor_interval), effect.factor_before.zip(effect.factor_after))
     {
-        (Some((factor, interval)), _) => change_within(factor, Some(interval)),
+        (Some((factor, interval)), _) => {
+            let limit = effect.levels_off_at.map(|load| format!(", up to a workload of {}", workload(load)));
+            change_within(factor, Some(interval)) + &limit.unwrap_or_default()
+        }
         (_, Some((before, after))) => format!("{}, then {}", change(before), change(after)),
         _ => MISSING.into(),
     }

@@ -107,7 +107,7 @@ fn size_of(shape: &Shape) -> Bounds {
 /// Above the first level stretch of the flow that has room.
 fn place_label(text: &str, path: &[Point], taken: &mut Vec<Bounds>) -> Option<Bounds> {
     let letters = text.chars().count() as i64;
-    let (width, height) = ((letters * LETTER_WIDTH).min(90), 14 * (1 + (letters - 1) / 13));
+    let (width, height) = ((letters * LETTER_WIDTH + 12).min(90), 14 * (1 + (letters - 1) / 13));
     let beside = |(a, b): (Point, Point)| {
         let centre = if a.y == b.y {
             Point { x: a.x + (b.x - a.x).signum() * (width / 2 + 4), y: a.y - height / 2 - 3 }

@@ -81,6 +81,21 @@ impl<'a> Typing<'a> {
         Ok(Typed::times(stamps.resolve(&self.clock.zone), rows))
     }
 
+    /// One cell such as `#DIV/0!` makes a column of amounts useless for routing, which must not go unsaid.
+    fn note_stray_text(&mut self, name: &str, texts: &Texts) {
+        let is_text =
+            |text: &&str| [Decimal::Point, Decimal::Comma].iter().all(|&mark| number(text, mark).is_none());
+        let sample = || values(texts).take(1000);
+        if let Some(stray) =
+            sample().find(is_text).filter(|_| 10 * sample().filter(is_text).count() <= sample().count())
+        {
+            self.findings.note(format!(
+                "{name:?} holds mostly numbers, but also {:?}, so it was kept as text.",
+                shorten(stray, 40)
+            ));
+        }
+    }
+
     fn infer(&mut self, name: &str, texts: &Texts) -> Option<Cells> {
         let boolean = |text: &str| {
             ["false", "true"].iter().position(|word| text.eq_ignore_ascii_case(word)).map(|at| at == 1)
@@ -93,6 +108,10 @@ impl<'a> Typing<'a> {
         let by_mark = |decimal| parse(texts, |text| number(text, decimal));
         let (point, comma) = match (by_mark(Decimal::Point), by_mark(Decimal::Comma)) {
             (Some(point), Some(comma)) if point != comma => (point, comma),
+            (None, None) => {
+                self.note_stray_text(name, texts);
+                return None;
+            }
             (point, comma) => return point.or(comma).map(Cells::Number),
         };
         if let Some(decimal) = self.decimal {

@@ -37,6 +37,7 @@ pub(super) fn find(rows: &[&StringRecord], options: &ReadOptions) -> Header {
 
 /// For how many roles a row has a fitting name.
 pub(super) fn roles_named(row: &StringRecord, options: &ReadOptions) -> usize {
-    let names = || row.iter().take(options.limits.columns).map(str::trim);
-    Role::ALL.into_iter().filter(|role| names().any(|name| role.suits(name, &options.columns))).count()
+    let fields = row.iter().take(options.limits.columns).map(str::trim);
+    let names: Vec<&str> = fields.filter(|field| parse_text(field).is_none()).collect();
+    Role::ALL.into_iter().filter(|role| names.iter().any(|name| role.suits(name, &options.columns))).count()
 }

@@ -134,7 +134,9 @@ impl Role {
     }
 
     pub(super) fn fit(self, name: &str) -> Option<Fit> {
-        let place = |list: &str, word: &str| list.split_whitespace().position(|other| other == word);
+        let place = |list: &str, word: &str| {
+            list.contains(word).then(|| list.split_whitespace().position(|other| other == word))?
+        };
         let (words, (whole_names, own_words)) = (words(name), self.vocabulary());
         let whole = words.concat();
         if let Some(place) = place(whole_names, &whole) {

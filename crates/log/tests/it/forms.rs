@@ -148,3 +148,19 @@ fn pseudonyms_replace_names_wherever_they_stand() {
     assert_eq!(items(&import.log)[..2], ["1 Prüfen Person 1 09:00 09:30", "1 Zahlen Person 2 10:00 10:05"]);
     assert!(!format!("{:?}", import.log).contains("\"Jo\""));
 }
+
+#[test]
+fn a_stray_text_among_numbers_is_named() {
+    let row = |case: u32| {
+        format!(
+            "{case},Pay,2024-03-01 09:00,{}\n",
+            if case == 7 { "#DIV/0!".into() } else { (case * 11).to_string() }
+        )
+    };
+    let summary =
+        read("case,activity,time,amount\n".to_owned() + &String::from_iter((1..30).map(row))).summary;
+    assert!(
+        summary.warnings().iter().any(|note| note.contains("amount") && note.contains("#DIV/0!")),
+        "{summary:?}"
+    );
+}

@@ -13,7 +13,7 @@ const TEXT_SCALE: f64 = 1.24;
 const TEXT: RGBColor = RGBColor(68, 78, 90);
 const GRID: RGBColor = RGBColor(228, 232, 236);
 const AXIS: RGBColor = RGBColor(160, 168, 178);
-const CHARACTER_WIDTH: f64 = 6.7;
+const CHARACTER_WIDTH: f64 = 7.1;
 const LINE_HEIGHT: u32 = 20;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;

@@ -169,9 +169,9 @@ fn describe(graph: &Graph, node: usize) -> Node {
         line.chars()
             .map(|c| {
                 if c.is_lowercase() || c == ' ' {
-                    7.4
+                    7.9
                 } else if c.is_ascii() {
-                    9.4
+                    9.9
                 } else {
                     13.0
                 }

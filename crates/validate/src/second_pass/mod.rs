@@ -11,6 +11,8 @@ use crate::check::{Check, Logs, Status};
 
 /// An aspect differs if details that stand for this share of it differ, even where they cancel out.
 const MATERIAL: f64 = 0.1;
+/// Nor does it match if this share is beyond tolerance, though no one detail is beyond chance.
+const MOST: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -49,8 +51,11 @@ impl Finding {
     fn new(aspect: Aspect, overall: Option<Check>, details: Vec<Check>) -> Self {
         let status = overall.as_ref().map_or(Status::Unclear, |check| check.status);
         let finding = Self { aspect, status, overall, details };
+        let beyond_tolerance = finding.details.iter().filter(|check| check.excess() > 1.0);
         if finding.differing_share() >= MATERIAL {
             Self { status: Status::Mismatch, ..finding }
+        } else if status == Status::Match && beyond_tolerance.map(|check| check.weight).sum::<f64>() >= MOST {
+            Self { status: Status::Unclear, ..finding }
         } else {
             finding
         }
