@@ -131,7 +131,9 @@ class Bench:
     def cores(self) -> Iterator[Row]:
         self.flowtwin("discover", self.log("bpic12w/train.csv.gz"), "-o", "model.json", repeats=1)
         command = ("simulate", "model.json", "--cases", 10_000, "--replications", 100, "--json")
-        one, two = (self.flowtwin(*command, threads=threads) for threads in (1, 2))
+        # In turns, so that a slow spell of the machine hits both.
+        runs = [[self.flowtwin(*command, repeats=1, threads=threads) for threads in (1, 2)] for _ in range(5)]
+        one, two = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*runs))
         if one.output != two.output:
             raise SystemExit("the results depend on the number of threads")
         yield "100 replications, two cores", str(two), f"one core {one}", f"{one.seconds / two.seconds:.2f}× faster"

@@ -7,6 +7,8 @@ use crate::local_time::LocalTime;
 use crate::spans::Span;
 use crate::summary::{median, share};
 
+const READ_AHEAD: usize = 64;
+
 pub(crate) struct Index<'a> {
     pub log: &'a WorkLog,
     pub period: Span,
@@ -56,7 +58,26 @@ impl<'a> Index<'a> {
         &'s self,
         positions: &'s [u32],
     ) -> impl DoubleEndedIterator<Item = &'a WorkItem> + Clone + 's {
-        positions.iter().map(|&position| self.item(position))
+        positions.iter().enumerate().map(|(at, &position)| {
+            if at % READ_AHEAD == 0 {
+                self.warm_cache(&positions[at..positions.len().min(at + READ_AHEAD)]);
+            }
+            self.item(position)
+        })
+    }
+
+    /// One resource's items lie far apart in a large log. Read together, their waits for memory overlap.
+    fn warm_cache(&self, positions: &[u32]) {
+        let touch = |sum: Micros, &position: &u32| {
+            let item = self.item(position);
+            sum ^ item.enabled
+                ^ item.start
+                ^ item.end
+                ^ Micros::from(item.activity)
+                ^ Micros::from(item.start_estimated)
+                ^ Micros::from(item.resource.is_some())
+        };
+        std::hint::black_box(positions.iter().fold(0, touch));
     }
 
     pub fn waited(&self, item: &WorkItem) -> bool {

@@ -5,7 +5,7 @@ use flowtwin_fit::{Adjustment, Parameters, Relief};
 use flowtwin_model::units::duration;
 use flowtwin_simulate::Error;
 
-use super::trial::{Observed, Trials};
+use super::trial::{Observed, Trial, Trials};
 
 const ITEMS: usize = 20_000;
 const MOST_ROUNDS: usize = 14;
@@ -18,14 +18,15 @@ enum Queue {
     Runaway,
 }
 
-/// Returns a note for each repair.
+/// Returns a note for each repair, and the trial of the result if it has been run.
 pub(super) fn repair(
     parameters: &Parameters,
     trials: &Trials,
     observed: &Observed,
     adjustments: &mut [Adjustment],
     warnings: &mut Vec<String>,
-) -> Result<Vec<String>, Error> {
+) -> Result<(Vec<String>, Option<Trial>), Error> {
+    let mut settled = None;
     let mut first_seen = vec![None; adjustments.len()];
     let mut runaway = Vec::new();
     for _ in 0..MOST_ROUNDS {
@@ -57,6 +58,7 @@ pub(super) fn repair(
             }
         }
         if !changed {
+            settled = Some(past);
             break;
         }
     }
@@ -82,7 +84,7 @@ pub(super) fn repair(
             ));
         }
     }
-    Ok(notes)
+    Ok((notes, settled))
 }
 
 fn inside_in_log(activity: usize, parameters: &Parameters, observed: &Observed) -> f64 {

@@ -131,8 +131,14 @@ fn calibrate_on(
     let observed = Observed::of(&work, cut);
     let mut adjustments = vec![Adjustment::default(); work.activities.len()];
     let mut warnings = limits_of(log, cut);
-    notes.extend(capacity::repair(&parameters, &trials, &observed, &mut adjustments, &mut warnings)?);
-    let mut trial = trials.past(&adjustments, trial::ITEMS)?;
+    let (repairs, last_trial) =
+        capacity::repair(&parameters, &trials, &observed, &mut adjustments, &mut warnings)?;
+    notes.extend(repairs);
+    // On a large log, that quick trial was already a full one.
+    let mut trial = match last_trial.filter(|_| trials.replications(trial::ITEMS) == 1) {
+        Some(trial) => trial,
+        None => trials.past(&adjustments, trial::ITEMS)?,
+    };
     let has_rules = flow.net.tasks.values().any(|task| !task.rules.is_empty());
     if has_rules && settings.given.design.is_none() && cut.ending != Ending::BrokenOff {
         notes.extend(frequency::restore(&trials, &observed, &mut adjustments, &mut trial)?);

@@ -173,6 +173,10 @@ impl<'a> Trials<'a> {
         self.run(adjustments, run, Micros::MAX, items)
     }
 
+    pub fn replications(&self, items: usize) -> usize {
+        (items / self.log.items.len().max(1)).clamp(1, MOST_REPLICATIONS)
+    }
+
     fn run(&self, adjustments: &[Adjustment], run: Run, until: Micros, items: usize) -> Result<Trial, Error> {
         let model = (self.assemble)(adjustments);
         let simulator = Simulator::new(&model)?;
@@ -185,7 +189,7 @@ impl<'a> Trials<'a> {
                 Err(error) => Err(error),
             }
         };
-        let replications = (items / self.log.items.len().max(1)).clamp(1, MOST_REPLICATIONS);
+        let replications = self.replications(items);
         let runs: Vec<Result<Vec<Waited>, Error>> =
             (0..replications).into_par_iter().map(replicate).collect();
         let mut sums = vec![Waited::default(); self.log.activities.len()];

@@ -42,13 +42,15 @@ impl MainJob {
         let (real, progress) = (&sources.import.log, Progress::spinner("Simulating and validating"));
         let assessment =
             Assessment::of(real, &model, &sources.settings()).with_context(|| log.display().to_string())?;
-        progress.say("Analysing workload");
-        let analysis = analyse(real, &Options::default());
-        progress.say("Writing");
+        progress.say("Analysing workload and writing");
         outputs.write_bytes(&model_file, model.to_json())?;
         let (simulator, run) = (Simulator::new(&model)?, as_in(real, flags.seed));
-        outputs
-            .write(&log_file, |file| simulated::write(&model, &simulator, &run, OutputFormat::CSV, file))?;
+        let write = || {
+            outputs
+                .write(&log_file, |file| simulated::write(&model, &simulator, &run, OutputFormat::CSV, file))
+        };
+        let (written, analysis) = rayon::join(write, || analyse(real, &Options::default()));
+        written?;
         outputs.write_bytes(&workload_file, workload::csv(&analysis)?)?;
         let job = Self {
             model,
