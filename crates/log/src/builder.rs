@@ -29,7 +29,6 @@ pub struct WorkLogBuilder {
     activities: Names,
     resources: Names,
     items: Vec<WorkItem>,
-    open_items: Vec<OpenItem>,
     case_attributes: Table,
     item_attributes: Table,
 }
@@ -43,8 +42,8 @@ impl Default for WorkLogBuilder {
 impl WorkLogBuilder {
     pub fn new(timezone: TimeZone) -> Self {
         let (cases, activities, resources) = Default::default();
-        let (items, open_items, case_attributes, item_attributes) = Default::default();
-        Self { timezone, cases, activities, resources, items, open_items, case_attributes, item_attributes }
+        let (items, case_attributes, item_attributes) = Default::default();
+        Self { timezone, cases, activities, resources, items, case_attributes, item_attributes }
     }
 
     pub fn case(&mut self, id: &str) -> u32 {
@@ -89,11 +88,6 @@ impl WorkLogBuilder {
         self.items.len() - 1
     }
 
-    /// Adds an item that has not ended. It is kept only if its case has one that has.
-    pub fn push_open(&mut self, item: OpenItem) {
-        self.open_items.push(item);
-    }
-
     pub fn set_case_attribute(&mut self, case: u32, name: &str, value: Value<'_>) {
         self.case_attributes.column(name).set(case as usize, value);
     }
@@ -107,7 +101,7 @@ impl WorkLogBuilder {
         let mut log = WorkLog {
             cases: vec![],
             items: self.items,
-            open_items: self.open_items,
+            open_items: vec![],
             activities: self.activities.to_strings(),
             resources: self.resources.to_strings(),
             case_attributes: vec![],
