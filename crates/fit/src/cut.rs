@@ -48,9 +48,10 @@ impl Cut {
         // Cases that stop where no earlier one did show it even when few arrive.
         let clearly_open = chances.iter().filter(|&&chance| chance > 0.98).count();
         let late = log.cases.iter().filter(|case| log.arrival(case) > cut.settled).count();
-        cut.ending = if ends_pile_up(log, &cut) { Ending::RunOut } else { Ending::FinishedOnly };
         if arrivals_go_on(log, &cut) || clearly_open * 10 > late.max(20) {
             cut = Self::known(log, chances.into_iter().map(|chance| chance > 0.5).collect());
+        } else if !ends_pile_up(log, &cut) {
+            cut.ending = Ending::FinishedOnly;
         }
         cut
     }

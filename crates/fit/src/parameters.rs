@@ -33,7 +33,6 @@ pub struct Parameters {
     roles: Vec<Role>,
     process_hours: OpenHours,
     holidays: Vec<i64>,
-
     notes: Vec<String>,
 }
 
@@ -141,7 +140,6 @@ impl Parameters {
         for (fitted, adjustment) in self.activities.iter().zip(adjustments) {
             let Some(fitted) = fitted else { continue };
             let entry = fitted.entry(&self.roles, &self.resource_names, adjustment);
-
             model.activities.insert(fitted.name.clone(), entry);
             for &(resource, _) in &fitted.performers {
                 reliefs[resource] = reliefs[resource].max(adjustment.relief);

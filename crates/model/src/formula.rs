@@ -133,9 +133,9 @@ impl Term {
             Self::Count(activity) => Datum::Integer(case.count(*activity).into()),
             Self::Done => Datum::Integer(case.done().into()),
             Self::AgeHours => Datum::Number(case.age_hours()),
-            Self::Not(term) => Datum::Boolean(!term.value(case).is_true()),
-            Self::All(terms) => Datum::Boolean(terms.iter().all(|term| term.value(case).is_true())),
-            Self::Any(terms) => Datum::Boolean(terms.iter().any(|term| term.value(case).is_true())),
+            Self::Not(term) => Datum::Boolean(!term.holds(case)),
+            Self::All(_) => Datum::Boolean(self.holds(case)),
+            Self::Any(terms) => Datum::Boolean(terms.iter().any(|term| term.holds(case))),
             Self::Chain(first, rest) => rest
                 .iter()
                 .fold(first.value(case), |left, (operator, right)| operator.apply(left, right.value(case))),

@@ -2,7 +2,7 @@
 
 use flowtwin_model::units::{counted, duration, percent};
 use flowtwin_report::{Answer, Fact, List, Tone};
-use flowtwin_validate::{Aspect, Grade, Status, Validation};
+use flowtwin_validate::{Aspect, Finding, Grade, Status, Validation};
 
 use super::portrait::Sample;
 use super::sentence;
@@ -20,14 +20,26 @@ fn tone(grade: Grade) -> Tone {
     }
 }
 
+fn finding(validation: &Validation, aspect: Aspect) -> Option<&Finding> {
+    validation.second_pass.iter().find(|finding| finding.aspect == aspect)
+}
+
 fn status(validation: &Validation, aspect: Aspect) -> Option<Status> {
-    validation.second_pass.iter().find(|finding| finding.aspect == aspect).map(|finding| finding.status)
+    finding(validation, aspect).map(|finding| finding.status)
 }
 
 pub(super) fn of_model(calibration: &Calibration, assessment: &Assessment) -> Answer {
     let (fitted, later) =
         (&assessment.fitted.validation, assessment.held_out.as_ref().map(|later| &later.validation));
-    let mut answer = of_logs(&assessment.fitted);
+    let has_starts = assessment.fitted.portraits().real.has_most_starts();
+    let claim = |aspect| {
+        let is_estimate = !has_starts && matches!(aspect, Aspect::Service | Aspect::Utilisation);
+        let fails_later = later.is_some_and(|later| status(later, aspect) == Some(Status::Mismatch));
+        let limit = if fails_later { ", in the log's period only" } else { "" };
+        (!is_estimate).then(|| format!("{}{limit}.", purpose(aspect)))
+    };
+    let purposes = matching(fitted).filter_map(claim).collect();
+    let mut answer = of_comparison(&assessment.fitted, purposes, fitted.notes_on_comparing());
     let grades = (fitted.verdict.grade, later.map(|later| later.verdict.grade));
     (answer.tone, answer.headline) = match grades {
         (Grade::Good, Some(Grade::Good)) => (Tone::Good, "This model behaves like the process, also on cases that it had not seen".into()),
@@ -39,26 +51,6 @@ pub(super) fn of_model(calibration: &Calibration, assessment: &Assessment) -> An
     };
     let matches = |aspect| status(fitted, aspect) == Some(Status::Match);
     let inside = 1.0 - calibration.waiting.outside;
-    let holds_later = |aspect| later.is_none_or(|later| status(later, aspect) != Some(Status::Mismatch));
-    let has_starts = assessment.fitted.portraits().real.has_most_starts();
-    let is_estimate = |aspect| !has_starts && matches!(aspect, Aspect::Service | Aspect::Utilisation);
-    let reliable = matching(fitted).filter(|&aspect| !is_estimate(aspect));
-    answer.lists[0].items = reliable
-        .map(|aspect| {
-            format!(
-                "{}{}.",
-                purpose(aspect),
-                if holds_later(aspect) { "" } else { ", in the log's period only" }
-            )
-        })
-        .collect();
-    answer.lists[1].items = fitted
-        .verdict
-        .mismatches
-        .iter()
-        .chain(fitted.notes_on_comparing())
-        .map(|line| sentence(line))
-        .collect();
     let can_staff = [Aspect::Service, Aspect::Utilisation].into_iter().all(matches)
         && [Aspect::Waiting, Aspect::FlowTime].into_iter().any(matches)
         && status(fitted, Aspect::Waiting) != Some(Status::Mismatch);
@@ -94,8 +86,7 @@ pub(super) fn of_model(calibration: &Calibration, assessment: &Assessment) -> An
 
 /// A model that varies wildly from run to run is not proven wrong, but it predicts nothing.
 fn far_but_unproven(later: &Validation) -> Option<String> {
-    let check =
-        later.second_pass.iter().find(|finding| finding.aspect == Aspect::FlowTime)?.overall.as_ref()?;
+    let check = finding(later, Aspect::FlowTime)?.overall.as_ref()?;
     (check.status == Status::Unclear && (check.simulated - check.real).abs() > 2.0 * check.tolerance).then(
         || {
             format!(
@@ -114,8 +105,16 @@ fn matching(validation: &Validation) -> impl Iterator<Item = Aspect> {
 }
 
 pub(super) fn of_logs(comparison: &Comparison) -> Answer {
-    let Validation { verdict, notes, .. } = &comparison.validation;
-    let purposes = matching(&comparison.validation).map(|aspect| sentence(purpose(aspect)));
+    let purposes = matching(&comparison.validation).map(|aspect| sentence(purpose(aspect))).collect();
+    of_comparison(comparison, purposes, comparison.validation.notes.iter())
+}
+
+fn of_comparison<'a>(
+    comparison: &'a Comparison,
+    purposes: Vec<String>,
+    notes: impl Iterator<Item = &'a String>,
+) -> Answer {
+    let verdict = &comparison.validation.verdict;
     let doubts = verdict.mismatches.iter().chain(notes).map(|line| sentence(line));
     let headline = match verdict.grade {
         Grade::Good => "The simulation behaves like the process",
@@ -128,7 +127,7 @@ pub(super) fn of_logs(comparison: &Comparison) -> Answer {
         headline: headline.into(),
         text: verdict.summary.clone(),
         lists: vec![
-            List { title: "Rely on it for".into(), tone: Tone::Good, items: purposes.collect() },
+            List { title: "Rely on it for".into(), tone: Tone::Good, items: purposes },
             List { title: "Take care with".into(), tone: Tone::Caution, items: doubts.collect() },
         ],
         facts: vec![flow_time("Mean flow time", comparison, "simulated")],
