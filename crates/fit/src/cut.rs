@@ -1,11 +1,10 @@
 //! How a log was cut at its end, and which cases that left unfinished.
 
-use flowtwin_log::{Case, DAY, Micros, WorkLog};
+use flowtwin_log::{Case, Micros, WorkLog};
 use serde::Serialize;
 
+use crate::local_time::WEEK;
 use crate::summary::{mean, quantile};
-
-const WEEK: Micros = 7 * DAY;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
