@@ -7,7 +7,7 @@ use flowtwin_log::ReadOptions;
 use flowtwin_model::Scenario;
 use flowtwin_simulate::{Kpis, Run, Simulator};
 
-use crate::calibrate::{Settings, calibrate};
+use flowtwin_calibrate::{Settings, calibrate};
 
 /// Why a file was refused or a run failed. Its message names the place and the cause.
 #[derive(Debug)]

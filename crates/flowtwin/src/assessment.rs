@@ -7,9 +7,9 @@ use flowtwin_simulate::{Estimate, Kpis, Run, Simulator};
 use flowtwin_validate::{Profile, Recording, Validation};
 use rayon::prelude::*;
 
-use crate::calibrate::{Settings, calibrate};
 use crate::report::{Portrait, Portraits};
 use crate::simulated;
+use flowtwin_calibrate::{Settings, calibrate};
 
 /// Small logs are simulated more often, up to about this many items in all.
 const ITEMS: usize = 400_000;

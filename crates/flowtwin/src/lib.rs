@@ -12,10 +12,10 @@
 
 mod api;
 mod assessment;
-mod calibrate;
 mod cli;
 mod forecast;
 mod output;
+mod overview;
 mod report;
 mod simulated;
 mod study;

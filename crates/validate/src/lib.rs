@@ -9,6 +9,7 @@ mod histogram;
 mod profile;
 mod recording;
 mod second_pass;
+pub mod simulated;
 mod validation;
 mod verdict;
 

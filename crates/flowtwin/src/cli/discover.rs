@@ -10,9 +10,9 @@ use flowtwin_simulate::DEFAULT_SEED;
 
 use super::reading::ReadFlags;
 use super::{Format, loading};
-use crate::calibrate::{Calibration, Given, Settings, calibrate};
 use crate::output::Outputs;
 use crate::terminal::{self, Progress};
+use flowtwin_calibrate::{Calibration, Given, Settings, calibrate};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -116,7 +116,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let (calibration, model) = args.fitting.read(&args.log)?.fit(&args.log)?;
     outputs.write_bytes(&args.output, model.to_json())?;
     outputs.commit()?;
-    let overview = calibration.overview();
+    let overview = crate::overview::Overview::of(&calibration);
     args.format.print(&overview, || overview.text())?;
     terminal::note(format!(
         "wrote {}; its notes say what was estimated and calibrated",

@@ -14,11 +14,11 @@ use serde_json::json;
 use super::discover::FitFlags;
 use super::validate::verdict;
 use crate::assessment::{Assessment, as_in};
-use crate::calibrate::Calibration;
 use crate::output::Outputs;
 use crate::report::{self, Origin};
 use crate::terminal::{BOLD, Progress, styled};
 use crate::{simulated, workload};
+use flowtwin_calibrate::Calibration;
 
 pub const REPORT: &str = "report.html";
 const FILES: [&str; 4] = ["model.json", "simulated.csv", "validation.json", "workload.csv"];
@@ -66,7 +66,7 @@ impl MainJob {
 
     pub fn json(&self) -> serde_json::Value {
         json!({
-            "model": self.calibration.overview(),
+            "model": crate::overview::Overview::of(&self.calibration),
             "fitted_period": self.assessment.fitted.validation,
             "held_out": self.assessment.held_out.as_ref().map(|later| &later.validation),
         })
@@ -84,7 +84,7 @@ impl MainJob {
         };
         let pace = format!("{}: {}", styled(BOLD, "Workload"), workload::words::headline(&self.analysis));
         [
-            self.calibration.overview().text(),
+            crate::overview::Overview::of(&self.calibration).text(),
             verdict(&format!("On the {} fitted", counted(fitted.real_cases, "case")), fitted),
             held_out,
             pace,

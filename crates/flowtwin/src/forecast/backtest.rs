@@ -14,7 +14,7 @@ use super::outlook::{Band, Outlook, mean};
 use super::score::{Actual, Score};
 use super::{AS_IS, COVERAGE, Settings, Snapshot, micros, seconds, timestamp};
 use crate::assessment::known_at;
-use crate::calibrate::{self, calibrate};
+use flowtwin_calibrate::{Settings as CalibrationSettings, calibrate};
 
 #[derive(Debug, Serialize)]
 pub struct Backtest {
@@ -134,7 +134,7 @@ fn model_at(cases: &Cases, at: Micros, seed: u64) -> anyhow::Result<flowtwin_mod
     let open: HashSet<&str> = cases.all.iter().filter(|case| case.is_open(at)).map(|case| case.id).collect();
     let log = &cases.import.log;
     let (past, unfinished) = known_at(log, at, |case| open.contains(log.cases[case].id.as_str()));
-    Ok(calibrate(&past, &calibrate::Settings { unfinished: Some(&unfinished), seed, ..Default::default() })?
+    Ok(calibrate(&past, &CalibrationSettings { unfinished: Some(&unfinished), seed, ..Default::default() })?
         .model)
 }
 

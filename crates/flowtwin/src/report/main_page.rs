@@ -7,8 +7,8 @@ use flowtwin_report::{Block, Fact, Page};
 
 use super::{Additions, Origin, checks, likeness, map, people, risks, time, trust};
 use crate::assessment::{Assessment, Comparison};
-use crate::calibrate::Calibration;
 use crate::workload::words;
+use flowtwin_calibrate::Calibration;
 
 pub struct MainPage<'a> {
     pub summary: &'a Summary,

@@ -6,8 +6,8 @@ use flowtwin_report::{Note, Tone};
 
 use super::Portraits;
 use crate::assessment::Assessment;
-use crate::calibrate::Calibration;
 use crate::workload::words;
+use flowtwin_calibrate::Calibration;
 
 const THIN_CASES: usize = 100;
 const THIN_ITEMS: usize = 20;

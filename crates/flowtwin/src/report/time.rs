@@ -4,7 +4,7 @@ use flowtwin_model::units::duration;
 use flowtwin_report::{Bar, Block, Section};
 use flowtwin_simulate::{ActivityKpis, Estimate, Kpis};
 
-use crate::calibrate::WaitingShares;
+use flowtwin_calibrate::WaitingShares;
 
 const PARTS: [&str; 5] = ["Service", "Resources busy", "Resources off duty", "Batching", "Outside causes"];
 const MOST_ACTIVITIES: usize = 15;

@@ -7,7 +7,7 @@ use flowtwin_validate::{Aspect, Finding, Grade, Status, Validation};
 use super::portrait::Sample;
 use super::sentence;
 use crate::assessment::{Assessment, Comparison};
-use crate::calibrate::Calibration;
+use flowtwin_calibrate::Calibration;
 
 /// With less of the waiting due to resources, staffing is not what holds cases up.
 const STAFFING_MATTERS: f64 = 0.2;

@@ -1,21 +1,22 @@
 //! From a log to a model that behaves like it: discover, fit, then simulate and correct by cause.
+//!
+//! Internal to flowtwin: this interface may change in any release.
 
 mod capacity;
 mod choice;
 mod design;
 mod frequency;
 mod outside;
-mod overview;
 mod trial;
 
 use flowtwin_discover::{ControlFlow, Options};
 use flowtwin_fit::{Adjustment, Cut, Ending, Parameters};
 use flowtwin_log::{Attribute, WorkLog};
-use flowtwin_model::units::counted;
+use flowtwin_model::units::{counted, percent};
 use flowtwin_model::{Model, Split};
 use serde::Serialize;
 
-pub(crate) use design::Given;
+pub use design::Given;
 use trial::{Observed, Trials};
 
 /// With fewer cases than this, fitted values are mostly chance.
@@ -25,7 +26,7 @@ const THIN: usize = 30;
 const QUEUES_DECIDE_AGE: f64 = 0.15;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
+pub enum Error {
     #[error(transparent)]
     Discover(#[from] flowtwin_discover::Error),
     #[error("the fitted model does not run: {0}")]
@@ -33,7 +34,7 @@ pub(crate) enum Error {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Settings<'a> {
+pub struct Settings<'a> {
     pub given: Given<'a>,
     /// For each case, whether it went on after the log's end. Judged from the log if absent.
     pub unfinished: Option<&'a [bool]>,
@@ -47,7 +48,7 @@ impl Default for Settings<'_> {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Calibration {
+pub struct Calibration {
     /// Its notes say what was estimated and calibrated, and why.
     pub model: Model,
     pub fitness: f64,
@@ -62,11 +63,28 @@ pub(crate) struct Calibration {
 
 /// Of all waiting when the model gets the log's arrivals. They add up to 1, unless nothing waits.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-pub(crate) struct WaitingShares {
+pub struct WaitingShares {
     pub outside: f64,
     pub batch: f64,
     pub off_duty: f64,
     pub busy: f64,
+}
+
+impl WaitingShares {
+    pub fn words(&self) -> String {
+        let causes = [
+            (self.busy, "busy resources"),
+            (self.off_duty, "resources off duty"),
+            (self.batch, "batches"),
+            (self.outside, "outside causes"),
+        ];
+        let parts: Vec<_> = causes
+            .iter()
+            .filter(|cause| cause.0 >= 0.0005)
+            .map(|(share, cause)| format!("{} {cause}", percent(*share)))
+            .collect();
+        if parts.is_empty() { "none".to_owned() } else { parts.join(", ") }
+    }
 }
 
 impl Calibration {
@@ -79,7 +97,7 @@ impl Calibration {
     }
 }
 
-pub(crate) fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Error> {
+pub fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Error> {
     let cut =
         settings.unfinished.map_or_else(|| Cut::of(log), |unfinished| Cut::known(log, unfinished.to_vec()));
     let find_flow = |options: &Options| match settings.given.design {

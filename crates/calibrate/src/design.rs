@@ -6,7 +6,7 @@ use flowtwin_model::{Activity, Model, Net, Performer, Resource};
 use indexmap::{IndexMap, IndexSet};
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Given<'a> {
+pub struct Given<'a> {
     /// Its structure, conditions and roles are kept.
     pub design: Option<&'a Outline>,
     pub organisation: Option<&'a Organisation>,
@@ -14,7 +14,7 @@ pub(crate) struct Given<'a> {
 
 impl Given<'_> {
     /// Returns what was left out or does not agree.
-    pub(super) fn complete(&self, model: &mut Model) -> Vec<String> {
+    pub(crate) fn complete(&self, model: &mut Model) -> Vec<String> {
         let tasks = model.nets().flat_map(|(_, net)| &net.tasks);
         let performed: IndexSet<String> =
             tasks.filter_map(|(name, task)| task.activity(name)).map(str::to_owned).collect();

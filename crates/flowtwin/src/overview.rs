@@ -4,8 +4,8 @@ use flowtwin_model::units::{counted, listed, percent};
 use indexmap::IndexSet;
 use serde::Serialize;
 
-use super::{Calibration, WaitingShares};
 use crate::terminal::Table;
+use flowtwin_calibrate::{Calibration, WaitingShares};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Overview<'a> {
@@ -22,26 +22,26 @@ pub(crate) struct Overview<'a> {
     notes: &'a [String],
 }
 
-impl Calibration {
-    pub fn overview(&self) -> Overview<'_> {
-        Overview {
-            activities: self.model.activities.len(),
-            resources: self.model.resources.len(),
-            roles: self
+impl<'a> Overview<'a> {
+    pub fn of(calibration: &'a Calibration) -> Self {
+        Self {
+            activities: calibration.model.activities.len(),
+            resources: calibration.model.resources.len(),
+            roles: calibration
                 .model
                 .resources
                 .values()
                 .flat_map(|resource| &resource.roles)
                 .collect::<IndexSet<_>>()
                 .len(),
-            fitness: self.fitness,
-            fitting_cases: self.fitting_cases,
-            precision: self.precision,
-            waiting_shares: self.waiting,
-            only_in_log: &self.only_in_log,
-            only_in_design: &self.only_in_design,
-            warnings: &self.warnings,
-            notes: &self.model.notes,
+            fitness: calibration.fitness,
+            fitting_cases: calibration.fitting_cases,
+            precision: calibration.precision,
+            waiting_shares: calibration.waiting,
+            only_in_log: &calibration.only_in_log,
+            only_in_design: &calibration.only_in_design,
+            warnings: &calibration.warnings,
+            notes: &calibration.model.notes,
         }
     }
 }
@@ -77,22 +77,5 @@ impl Overview<'_> {
             ]);
         }
         table.to_string()
-    }
-}
-
-impl WaitingShares {
-    pub fn words(&self) -> String {
-        let causes = [
-            (self.busy, "busy resources"),
-            (self.off_duty, "resources off duty"),
-            (self.batch, "batches"),
-            (self.outside, "outside causes"),
-        ];
-        let parts: Vec<_> = causes
-            .iter()
-            .filter(|cause| cause.0 >= 0.0005)
-            .map(|(share, cause)| format!("{} {cause}", percent(*share)))
-            .collect();
-        if parts.is_empty() { "none".to_owned() } else { parts.join(", ") }
     }
 }

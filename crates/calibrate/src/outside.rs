@@ -5,7 +5,7 @@ use flowtwin_fit::{Adjustment, Parameters};
 use flowtwin_model::units::{duration, percent};
 use flowtwin_simulate::Error;
 
-use super::trial::{ITEMS, Observed, Trial, Trials};
+use crate::trial::{ITEMS, Observed, Trial, Trials};
 
 const ROUNDS: usize = 3;
 /// Of what the log proves to be outside waiting, this much always stays.
@@ -14,7 +14,7 @@ const LEAST_FACTOR: f64 = 0.25;
 const ALLOWANCE: f64 = 1.5;
 
 /// Returns a note for each change. `trial` is that of the adjustments, before and after.
-pub(super) fn rescale(
+pub(crate) fn rescale(
     parameters: &Parameters,
     trials: &Trials,
     observed: &Observed,

@@ -6,10 +6,9 @@ use flowtwin_fit::{Cut, Ending};
 use flowtwin_log::{HOUR, Micros, WorkLog};
 use flowtwin_model::units::{counted, percent};
 use flowtwin_simulate::{Inflow, Run, Simulator};
-use flowtwin_validate::{Distances, Recording};
+use flowtwin_validate::{Distances, Recording, simulated};
 
-use super::{Error, Settings, calibrate_on};
-use crate::simulated;
+use crate::{Error, Settings, calibrate_on};
 
 /// The trial takes the latest cases, with about this many items.
 const MOST_ITEMS: usize = 60_000;
@@ -22,7 +21,7 @@ const LEAST_HELD_OUT: usize = 20;
 const CLEARLY_CLOSER_IN_ORDER: f64 = 0.04;
 
 /// If a net without concurrency is clearly better, the note that says so.
-pub(super) fn against_concurrency(
+pub(crate) fn against_concurrency(
     log: &WorkLog,
     cut: &Cut,
     settings: &Settings,

@@ -5,7 +5,7 @@ use flowtwin_fit::{Adjustment, Parameters, Relief};
 use flowtwin_model::units::duration;
 use flowtwin_simulate::Error;
 
-use super::trial::{Observed, Trial, Trials};
+use crate::trial::{Observed, Trial, Trials};
 
 const ITEMS: usize = 20_000;
 const MOST_ROUNDS: usize = 14;
@@ -19,7 +19,7 @@ enum Queue {
 }
 
 /// Returns a note for each repair, and the trial of the result if it has been run.
-pub(super) fn repair(
+pub(crate) fn repair(
     parameters: &Parameters,
     trials: &Trials,
     observed: &Observed,

@@ -6,14 +6,14 @@ use flowtwin_model::Model;
 use flowtwin_simulate::{Error, Inflow, Item, Run, Simulator, Sink};
 use rayon::prelude::*;
 
-use super::WaitingShares;
+use crate::WaitingShares;
 
 /// Enough for the means of all but rare activities.
-pub(super) const ITEMS: usize = 120_000;
+pub(crate) const ITEMS: usize = 120_000;
 const MOST_REPLICATIONS: usize = 40;
 
 /// Times are in microseconds; activities are numbered as in the log.
-pub(super) struct Observed<'a> {
+pub(crate) struct Observed<'a> {
     pub names: &'a [String],
     pub activities: Vec<ObservedActivity>,
     pub cases: f64,
@@ -22,7 +22,7 @@ pub(super) struct Observed<'a> {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct ObservedActivity {
+pub(crate) struct ObservedActivity {
     pub items_per_case: f64,
     pub mean_wait: f64,
     /// The share of its items that open a case whose arrival is not recorded, so that their wait is unseen.
@@ -56,7 +56,7 @@ impl<'a> Observed<'a> {
 
 /// Sums over an activity's simulated items.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Waited {
+pub(crate) struct Waited {
     items: f64,
     outside: f64,
     outside_squared: f64,
@@ -91,7 +91,7 @@ impl Waited {
     }
 }
 
-pub(super) struct Trial {
+pub(crate) struct Trial {
     pub waited: Vec<Waited>,
     cases: usize,
 }
@@ -139,7 +139,7 @@ impl Sink for Tally {
 }
 
 /// Runs the model that some adjustments give. All runs share their random numbers.
-pub(super) struct Trials<'a> {
+pub(crate) struct Trials<'a> {
     log: &'a WorkLog,
     assemble: &'a (dyn Fn(&[Adjustment]) -> Model + Sync),
     arrivals: Vec<Micros>,

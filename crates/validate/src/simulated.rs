@@ -15,7 +15,14 @@ pub fn new_item(case: u32, item: &Item) -> NewItem {
         start: Some(start),
         end,
         suspended: 0,
-        outcome: super::outcome_of(item),
+        outcome: outcome_of(item),
+    }
+}
+
+pub fn outcome_of(item: &Item) -> flowtwin_log::Outcome {
+    match item.outcome {
+        flowtwin_simulate::Outcome::Completed => flowtwin_log::Outcome::Completed,
+        flowtwin_simulate::Outcome::Aborted => flowtwin_log::Outcome::Aborted,
     }
 }
 

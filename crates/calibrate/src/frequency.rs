@@ -7,7 +7,7 @@ use flowtwin_model::{Net, Split};
 use flowtwin_simulate::Error;
 use rustc_hash::FxHashMap;
 
-use super::trial::{ITEMS, Observed, Trial, Trials};
+use crate::trial::{ITEMS, Observed, Trial, Trials};
 
 const ROUNDS: usize = 5;
 /// The error in the number of items from which routing is corrected, and that at which it is left.
@@ -19,7 +19,7 @@ const STEP: f64 = 0.4;
 const CHANCE_ITEMS: f64 = 20.0;
 
 /// `trial` is that of the adjustments, before and after.
-pub(super) fn restore(
+pub(crate) fn restore(
     trials: &Trials,
     observed: &Observed,
     adjustments: &mut [Adjustment],
@@ -54,7 +54,7 @@ pub(super) fn restore(
 }
 
 /// Multiplies the odds of each flow into an activity by that activity's factor, in every rule.
-pub(super) fn tilt(net: &mut Net, activities: &[String], adjustments: &[Adjustment]) {
+pub(crate) fn tilt(net: &mut Net, activities: &[String], adjustments: &[Adjustment]) {
     let factors =
         activities.iter().map(String::as_str).zip(adjustments.iter().map(|one| one.frequency_factor));
     let factors: FxHashMap<&str, f64> = factors.filter(|(_, factor)| *factor != 1.0).collect();
