@@ -194,6 +194,8 @@ fn enabled_by_net(log: &WorkLog, flow: &ControlFlow) -> WorkLog {
         case_attributes: Vec::new(),
         item_attributes: Vec::new(),
         timezone: log.timezone.clone(),
+        other_work: log.other_work.clone(),
+        systems: log.systems.clone(),
     }
 }
 

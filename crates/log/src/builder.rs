@@ -99,16 +99,13 @@ impl WorkLogBuilder {
     /// Sorts the items and estimates the enabled and start times that are missing.
     pub fn finish(self) -> WorkLog {
         let mut log = WorkLog {
-            cases: vec![],
             items: self.items,
-            open_items: vec![],
             activities: self.activities.to_strings(),
             resources: self.resources.to_strings(),
-            case_attributes: vec![],
-            item_attributes: vec![],
             timezone: self.timezone,
+            ..WorkLog::default()
         };
-        let origins = arrange(&mut log, |case| self.cases.get(case).map_or("", |id| id));
+        let origins = arrange(&mut log, true, |case| self.cases.get(case).map_or("", |id| id));
         log.case_attributes = self.case_attributes.select(&origins.cases);
         log.item_attributes = self.item_attributes.select(&origins.items);
         log
@@ -125,8 +122,13 @@ impl WorkLog {
             let WorkItem { case, activity, resource, end, suspended, outcome, .. } = *item;
             *item = NewItem { case, activity, resource, enabled, start, end, suspended, outcome }.into();
         }
+        self.rearrange(true);
+    }
+
+    /// Restores the order of cases and items after their times have changed.
+    pub(crate) fn rearrange(&mut self, estimates: bool) {
         let cases = std::mem::take(&mut self.cases);
-        let origins = arrange(self, |case| cases.get(case as usize).map_or("", |case| &case.id));
+        let origins = arrange(self, estimates, |case| cases.get(case as usize).map_or("", |case| &case.id));
         for (attributes, rows) in
             [(&mut self.case_attributes, origins.cases), (&mut self.item_attributes, origins.items)]
         {
@@ -164,12 +166,12 @@ pub(crate) struct Origins {
     pub items: Vec<u32>,
 }
 
-/// Estimates missing times, then orders `log.items` and fills `log.cases` as [`WorkLog`] promises.
-pub(crate) fn arrange<'a>(log: &mut WorkLog, case_id: impl Fn(u32) -> &'a str) -> Origins {
+/// Estimates missing times if asked to, then orders `log.items` and fills `log.cases` as [`WorkLog`] promises.
+pub(crate) fn arrange<'a>(log: &mut WorkLog, estimates: bool, case_id: impl Fn(u32) -> &'a str) -> Origins {
     let items = &mut log.items;
     let mut origins: Vec<u32> = (0..items.len() as u32).collect();
     sort(items, &mut origins);
-    if estimate::missing_times(items) {
+    if estimates && estimate::missing_times(items) {
         sort(items, &mut origins);
     }
 

@@ -44,9 +44,9 @@ pub enum Cause {
     #[error("no event ends a work item: each lacks its case, its activity or its end time")]
     NoWorkItems,
     #[error(
-        "cannot tell which column holds the {role}; name it with --{role}-column (the columns are {columns})"
+        "cannot tell which column holds the {column}; name it with --{column}-column (the columns are {columns})"
     )]
-    NoColumn { role: &'static str, columns: String },
+    NoColumn { column: &'static str, columns: String },
     #[error("there is no {kind} {name:?}; {hint}")]
     UnknownName { kind: &'static str, name: String, hint: String },
     #[error(
@@ -63,6 +63,8 @@ pub enum Cause {
     MixedDates { column: String, text: String, other: String },
     #[error("{what} is past the limit of {limit}; if the file is sound, raise it with {flag}")]
     Limit { what: &'static str, limit: String, flag: &'static str },
+    #[error("{filter} {problem}")]
+    Filter { filter: String, problem: String },
     #[error("--strict refuses this log: {0}")]
     Strict(String),
 }

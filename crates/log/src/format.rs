@@ -10,12 +10,14 @@ pub enum Format {
     Csv,
     Parquet,
     Workbook,
+    /// A polars frame in memory.
+    Frame,
 }
 
 impl Format {
     /// Whether the file says which values are numbers, so that its text is never taken for one.
     pub(crate) fn has_types(self) -> bool {
-        matches!(self, Self::Xes | Self::Parquet)
+        matches!(self, Self::Xes | Self::Parquet | Self::Frame)
     }
 }
 
@@ -27,6 +29,7 @@ impl fmt::Display for Format {
             Self::Csv => "CSV",
             Self::Parquet => "Parquet",
             Self::Workbook => "workbook",
+            Self::Frame => "data frame",
         })
     }
 }

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use polars_core::frame::DataFrame;
+
 use crate::error::{Error, Refusal, Result};
 use crate::events::Events;
 use crate::findings::Findings;
-use crate::read::Source;
+use crate::read::{Raw, Source};
 use crate::time::{timezone_name, zone_shown_by};
-use crate::{Attribute, OpenItem, ReadOptions, Summary, WorkLog, pairing};
+use crate::{Format, OpenCases, ReadOptions, Summary, WorkLog, filter, pairing};
 
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -18,15 +20,6 @@ pub struct Import {
     pub summary: Summary,
     /// By real name, once the resources have them.
     pub(crate) pseudonyms: rustc_hash::FxHashMap<String, std::sync::Arc<str>>,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct OpenCases {
-    pub ids: Vec<String>,
-    /// Ordered by `case`, an index into `ids`. Activities and resources are those of the log.
-    pub items: Vec<OpenItem>,
-    /// The log's case attributes, with one value for each id.
-    pub attributes: Vec<Attribute>,
 }
 
 /// Reads XES, MXML, CSV, Parquet or a workbook, plain, gzipped or zipped. The content tells which.
@@ -45,12 +38,26 @@ pub fn read_events(path: &Path, options: &ReadOptions) -> Result<(Import, Events
     Source::open(path).and_then(|source| import(source, options)).map_err(|refusal| in_file(path, refusal))
 }
 
+/// Like [`read`], for a table in memory. `name` appears in errors.
+pub fn read_frame(name: &str, frame: &DataFrame, options: &ReadOptions) -> Result<Import, Error> {
+    let mut findings = Findings::default();
+    let import = crate::read::frame::read(frame, Format::Frame, &mut findings)
+        .and_then(|raw| prepare(raw, options, findings));
+    import.map(|(import, _)| import).map_err(|refusal| in_file(Path::new(name), refusal))
+}
+
 fn import(source: Source<'_>, options: &ReadOptions) -> Result<(Import, Events)> {
     let mut findings = Findings::default();
     let raw = crate::read::read(source, options, &mut findings)?;
+    prepare(raw, options, findings)
+}
+
+fn prepare(raw: Raw, options: &ReadOptions, mut findings: Findings) -> Result<(Import, Events)> {
     let mut events = Events::new(raw, options, &mut findings)?;
     events.find_duplicates(options.drop_duplicates, &mut findings);
-    let (mut log, open_cases) = pairing::work_log(&events, &mut findings)?;
+    let mut effects = filter::rename(&mut events, &options.filters, &mut findings)?;
+    // Missing times are estimated from the whole log, before any filter hides what people were doing.
+    let (mut log, mut open_cases) = pairing::work_log(&events, &mut findings)?;
     if options.timezone.is_none()
         && timezone_name(&log.timezone) == "UTC"
         && let Some(zone) = zone_shown_by(log.items.iter().map(|item| item.end))
@@ -65,7 +72,8 @@ fn import(source: Source<'_>, options: &ReadOptions) -> Result<(Import, Events)>
     if options.strict {
         findings.refuse_any()?;
     }
-    let summary = Summary::new(&events, &log, &open_cases, findings);
+    effects.extend(filter::apply(&options.filters, &mut events, &mut log, &mut open_cases, &mut findings)?);
+    let summary = Summary::new(&events, &log, &open_cases, effects, findings);
     Ok((Import { log, open_cases, summary, pseudonyms: Default::default() }, events))
 }
 

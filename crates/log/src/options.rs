@@ -21,9 +21,34 @@ pub struct ReadOptions {
     /// Refuse a log that has any data problem.
     pub strict: bool,
     pub limits: Limits,
+    pub filters: Filters,
 }
 
-/// The column, or XES attribute, that plays each role. In options, an empty name means "there is none".
+/// Turns the log that a file holds into the one that the analyst means. The default changes nothing.
+///
+/// Names of activities and resources may hold `*` for any text. Renaming comes first, so the other filters
+/// know activities by their new names.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Filters {
+    /// Each is a name and the name that replaces it. Activities that get the same name are merged.
+    pub rename_activities: Vec<(String, String)>,
+    /// Keeps the cases that begin at or after this date or time.
+    pub from: Option<String>,
+    /// Keeps the cases that begin before this time, or by the end of this date.
+    pub until: Option<String>,
+    /// Keeps the cases for which all these expressions hold.
+    pub conditions: Vec<String>,
+    pub keep_activities: Vec<String>,
+    pub drop_activities: Vec<String>,
+    /// Keeps the cases that begin with one of these activities.
+    pub start_activities: Vec<String>,
+    /// Keeps the cases that end with one of these activities.
+    pub end_activities: Vec<String>,
+    /// The resources that are systems rather than people.
+    pub systems: Vec<String>,
+}
+
+/// The column, or XES attribute, that holds each part of an event. In options, an empty name means "there is none".
 #[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize)]
 pub struct ColumnNames {
     pub case: Option<String>,

@@ -5,17 +5,18 @@ use serde::Serialize;
 use crate::events::Events;
 use crate::findings::Findings;
 use crate::{
-    Attribute, ColumnNames, Format, OpenCases, Outcome, Problem, ValueType, WorkItem, WorkLog, format_time,
-    timezone_name,
+    Attribute, ColumnNames, FilterEffect, Format, OpenCases, Outcome, Problem, ValueType, WorkItem, WorkLog,
+    format_time, timezone_name,
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
     pub format: Format,
-    /// Traces or distinct case ids in the file, whether or not they have work items.
+    /// Traces or distinct case ids in the file, whether or not they have work items, less those that
+    /// filters removed.
     pub cases: usize,
-    /// XML events or table rows, including those that were left out.
+    /// XML events or table rows, including faulty ones, less those that filters removed.
     pub events: usize,
     pub work_items: usize,
     pub aborted_items: usize,
@@ -31,6 +32,8 @@ pub struct Summary {
     pub case_attributes: Vec<AttributeSummary>,
     pub event_attributes: Vec<AttributeSummary>,
     pub problems: Vec<Problem>,
+    /// What each filter did, in the order in which they were applied.
+    pub filters: Vec<FilterEffect>,
     /// Whatever was guessed, in sentences.
     pub notes: Vec<String>,
 }
@@ -50,7 +53,13 @@ pub struct AttributeSummary {
 }
 
 impl Summary {
-    pub(crate) fn new(events: &Events, log: &WorkLog, open_cases: &OpenCases, findings: Findings) -> Self {
+    pub(crate) fn new(
+        events: &Events,
+        log: &WorkLog,
+        open_cases: &OpenCases,
+        filters: Vec<FilterEffect>,
+        findings: Findings,
+    ) -> Self {
         let count = |test: fn(&WorkItem) -> bool| log.items.iter().filter(|item| test(item)).count();
         let describe = |attributes: &[Attribute]| {
             let one =
@@ -61,7 +70,7 @@ impl Summary {
         Self {
             format: events.format,
             cases: events.case_count(),
-            events: events.len(),
+            events: events.len() - filters.iter().map(|effect| effect.events_removed).sum::<usize>(),
             work_items: log.items.len(),
             aborted_items: count(|item| item.outcome == Outcome::Aborted),
             open_items: log.open_items.len() + open_cases.items.len(),
@@ -79,6 +88,7 @@ impl Summary {
             case_attributes: describe(&log.case_attributes),
             event_attributes: describe(&log.item_attributes),
             problems: findings.problems(),
+            filters,
             notes: findings.notes,
         }
     }
@@ -92,14 +102,14 @@ impl Summary {
     pub fn column_line(&self) -> String {
         let ColumnNames { case, activity, resource, lifecycle, instance, enabled, start, end } =
             &self.columns;
-        let roles = ["case", "activity", "resource", "lifecycle", "instance", "enabled", "start", "end"];
+        let standard = ["case", "activity", "resource", "lifecycle", "instance", "enabled", "start", "end"];
         let names =
-            roles.into_iter().zip([case, activity, resource, lifecycle, instance, enabled, start, end]);
-        let taken = names.filter_map(|(role, name)| Some(format!("{role} = {:?}", name.as_ref()?)));
+            standard.into_iter().zip([case, activity, resource, lifecycle, instance, enabled, start, end]);
+        let taken = names.filter_map(|(column, name)| Some(format!("{column} = {:?}", name.as_ref()?)));
         taken.collect::<Vec<_>>().join(", ")
     }
 
-    /// Everything a user should hear about the reading: guesses, estimates and data problems.
+    /// Everything a user should hear about the reading: guesses, estimates, data problems and filters.
     pub fn warnings(&self) -> Vec<String> {
         let mut lines = self.notes.clone();
         let (items, starts, enabled) =
@@ -122,6 +132,7 @@ impl Summary {
             );
         }
         lines.extend(self.problems.iter().map(Problem::to_string));
+        lines.extend(self.filters.iter().map(FilterEffect::to_string));
         lines
     }
 }

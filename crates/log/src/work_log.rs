@@ -48,6 +48,24 @@ pub struct OpenItem {
     pub start: Option<Micros>,
 }
 
+/// Time that a resource spent on work that is not among the log's items.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct OtherWork {
+    pub resource: u32,
+    pub start: Micros,
+    pub end: Micros,
+}
+
+/// Cases in which no item has ended yet, which a [`WorkLog`] cannot hold.
+#[derive(Debug, Clone, Default)]
+pub struct OpenCases {
+    pub ids: Vec<String>,
+    /// Ordered by `case`, an index into `ids`. Activities and resources are those of the log.
+    pub items: Vec<OpenItem>,
+    /// The log's case attributes, with one value for each id.
+    pub attributes: Vec<Attribute>,
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Case {
     pub id: String,
@@ -72,6 +90,18 @@ pub enum Values {
 }
 
 impl Values {
+    /// These values and then those of another column of the same type.
+    pub(crate) fn followed_by(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Text(first), Self::Text(second)) => Self::Text([&first[..], second].concat()),
+            (Self::Integer(first), Self::Integer(second)) => Self::Integer([&first[..], second].concat()),
+            (Self::Number(first), Self::Number(second)) => Self::Number([&first[..], second].concat()),
+            (Self::Boolean(first), Self::Boolean(second)) => Self::Boolean([&first[..], second].concat()),
+            (Self::Time(first), Self::Time(second)) => Self::Time([&first[..], second].concat()),
+            _ => self.clone(),
+        }
+    }
+
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         fn pick<T: Clone>(values: &[Option<T>], rows: &[usize]) -> Vec<Option<T>> {
             rows.iter().map(|&row| values.get(row).cloned().flatten()).collect()
@@ -99,9 +129,38 @@ pub struct WorkLog {
     pub item_attributes: Vec<Attribute>,
     /// Where the work was done: calendars are fitted in this zone.
     pub timezone: TimeZone,
+    /// The items that a filter removed, and those that a resource shared with the one who has the item.
+    /// Ordered by resource and start.
+    pub other_work: Vec<OtherWork>,
+    /// The resources that the user marked as systems, which have no calendar and no queue. Ascending.
+    pub systems: Vec<u32>,
+}
+
+impl Default for WorkLog {
+    fn default() -> Self {
+        let (cases, items, open_items, activities, resources) = Default::default();
+        let (case_attributes, item_attributes, other_work, systems) = Default::default();
+        let timezone = TimeZone::UTC;
+        Self {
+            cases,
+            items,
+            open_items,
+            activities,
+            resources,
+            case_attributes,
+            item_attributes,
+            timezone,
+            other_work,
+            systems,
+        }
+    }
 }
 
 impl WorkLog {
+    pub fn is_system(&self, resource: u32) -> bool {
+        self.systems.binary_search(&resource).is_ok()
+    }
+
     pub fn items_of(&self, case: &Case) -> &[WorkItem] {
         self.items.get(case.items.clone()).unwrap_or_default()
     }
@@ -168,6 +227,8 @@ impl WorkLog {
             case_attributes: select(&self.case_attributes, &case_rows),
             item_attributes: select(&self.item_attributes, &item_rows),
             timezone: self.timezone.clone(),
+            other_work: self.other_work.clone(),
+            systems: self.systems.clone(),
         }
     }
 }

@@ -88,7 +88,7 @@ pub fn log_of(cases: Vec<Vec<Step>>) -> WorkLog {
         resources: Vec::new(),
         case_attributes: Vec::new(),
         item_attributes: Vec::new(),
-        timezone: jiff::tz::TimeZone::UTC,
+        ..WorkLog::default()
     }
 }
 

@@ -49,7 +49,7 @@ impl Office {
             resources: (0..self.teams * self.team_size).map(|person| format!("Clerk {person:02}")).collect(),
             case_attributes: Vec::new(),
             item_attributes: Vec::new(),
-            timezone: jiff::tz::TimeZone::UTC,
+            ..WorkLog::default()
         }
     }
 

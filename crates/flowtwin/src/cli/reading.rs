@@ -117,6 +117,7 @@ impl ReadFlags {
                 columns: flags.max_columns,
                 unpacked_megabytes: flags.max_unpacked_mb,
             },
+            ..ReadOptions::default()
         }
     }
 

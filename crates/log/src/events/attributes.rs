@@ -3,12 +3,12 @@
 use super::frame::{Frame, Typed};
 use super::numbers::{evident_mark, integer, number};
 use super::times::{Clock, date_order};
+use crate::columns::case_attribute_name;
 use crate::error::{Result, shorten};
 use crate::findings::Findings;
 use crate::groups::Groups;
-use crate::roles::case_attribute_name;
-use crate::table::{Cells, Table, Texts, means_missing};
-use crate::time::{Stamps, parse_pattern, parse_text};
+use crate::table::{Cells, Stamps, Table, Texts, means_missing};
+use crate::time::{parse_pattern, parse_text};
 use crate::{DateOrder, Decimal, Format, ReadOptions};
 
 type Columns = Vec<(String, Typed)>;

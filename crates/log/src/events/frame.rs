@@ -11,8 +11,7 @@ use polars_core::utils::arrow::bitmap::Bitmap;
 
 use crate::error::{Cause, Refusal, Result};
 use crate::names::Names;
-use crate::table::{Cells, NO_TEXT, Texts};
-use crate::time::{BLANK, Resolved};
+use crate::table::{BLANK, Cells, NO_TEXT, Resolved, Texts};
 use crate::{Attribute, Micros, Value, ValueType, Values};
 
 #[derive(Debug, Clone)]
@@ -73,6 +72,15 @@ impl Frame {
             (column.name().to_string(), Typed { series, dictionary: dictionary.clone() })
         };
         Ok(taken.columns().iter().zip(&self.dictionaries).map(typed).collect())
+    }
+
+    /// Puts another column in the place of the one with that name.
+    pub fn replace(&mut self, name: &str, Typed { series, dictionary }: Typed) -> Result<()> {
+        if let Some(index) = self.data.get_column_index(name) {
+            self.data.with_column(series.with_name(name.into()).into())?;
+            self.dictionaries[index] = dictionary;
+        }
+        Ok(())
     }
 
     pub fn attributes(&self, rows: &[u32]) -> Vec<Attribute> {
@@ -163,6 +171,10 @@ impl<'a> View<'a> {
     pub fn words(self) -> impl Iterator<Item = &'a str> {
         let dictionary = if let Self::Text(_, dictionary) = self { Some(dictionary) } else { None };
         dictionary.into_iter().flat_map(Names::iter)
+    }
+
+    pub fn code_of(self, word: &str) -> Option<u32> {
+        if let Self::Text(_, dictionary) = self { dictionary.find(word) } else { None }
     }
 
     pub fn word(self, code: u32) -> Option<&'a str> {

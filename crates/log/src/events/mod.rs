@@ -1,4 +1,4 @@
-//! A log's events as polars frames, with roles, types and zone settled, before they are paired.
+//! A log's events as polars frames, with columns, types and zone settled, before they are paired.
 
 mod attributes;
 mod frame;
@@ -11,12 +11,14 @@ pub(crate) use frame::View;
 use frame::{Frame, Typed};
 use jiff::tz::TimeZone;
 
+use crate::columns::Column;
 use crate::error::{Cause, Result};
 use crate::findings::{Fault, Findings};
 use crate::groups::Groups;
+use crate::mapping;
 use crate::read::{Raw, Traces};
-use crate::roles::{self, Role};
-use crate::table::Texts;
+use crate::table::{NO_TEXT, Texts};
+use crate::transition::Transition;
 use crate::{ColumnNames, Format, Micros, ReadOptions};
 
 #[derive(Debug)]
@@ -24,14 +26,17 @@ pub struct Events {
     pub(crate) format: Format,
     pub(crate) sources: ColumnNames,
     pub(crate) timezone: TimeZone,
-    /// One row for each event, and one column for each role that the log has.
-    roles: Frame,
+    /// One row for each event, and the standard columns that the log has.
+    standard: Frame,
     pub(crate) attributes: Frame,
     /// One row for each case code.
     pub(crate) case_attributes: Frame,
     /// Each case's events by time, equal times in file order.
     pub(crate) by_case: Groups,
-    pub(crate) duplicates_dropped: rustc_hash::FxHashSet<u32>,
+    /// For each event, whether it was dropped as a duplicate or by a filter.
+    left_out: Vec<bool>,
+    /// For each case code, whether a filter removed it.
+    cases_left_out: Vec<bool>,
 }
 
 impl Events {
@@ -40,32 +45,39 @@ impl Events {
         if rows == 0 {
             return Err(Cause::NoEvents.into());
         }
-        let roles = roles::assign(&mut raw, options, findings)?;
-        let source = |role| roles.get(role).map(|index| raw.events.name(index).to_owned());
+        let mapping = mapping::assign(&mut raw, options, findings)?;
+        let source = |column| mapping.get(column).map(|index| raw.events.name(index).to_owned());
         let sources = ColumnNames {
-            case: source(Role::Case),
-            activity: source(Role::Activity),
-            resource: source(Role::Resource),
-            lifecycle: source(Role::Lifecycle),
-            instance: source(Role::Instance),
-            enabled: source(Role::Enabled),
-            start: source(Role::Start),
-            end: source(Role::End),
+            case: source(Column::Case),
+            activity: source(Column::Activity),
+            resource: source(Column::Resource),
+            lifecycle: source(Column::Lifecycle),
+            instance: source(Column::Instance),
+            enabled: source(Column::Enabled),
+            start: source(Column::Start),
+            end: source(Column::End),
         };
-        // A column that the user gave two roles is copied; the last role takes it.
-        let mut take = |role: Role| {
-            let index = roles.get(role)?;
-            let is_shared = Role::ALL.iter().any(|&other| other != role && roles.get(other) == Some(index));
+        // A column that the user named twice is copied.
+        let mut take = |column: Column| {
+            let index = mapping.get(column)?;
+            let is_shared =
+                Column::ALL.iter().any(|&other| other != column && mapping.get(other) == Some(index));
             let cells = &mut raw.events.columns[index];
             Some(if is_shared { cells.clone() } else { std::mem::take(cells) })
         };
         let pattern = options.time_format.as_deref();
-        let stamps = Role::TIMES.map(|role| take(role).map(|cells| cells.into_stamps(pattern)));
-        let suspended = take(Role::Suspended);
-        let named =
-            [Role::Case, Role::Activity, Role::Resource, Role::Lifecycle, Role::Instance, Role::Estimated];
+        let stamps = Column::TIMES.map(|column| take(column).map(|cells| cells.into_stamps(pattern)));
+        let suspended = take(Column::Suspended);
+        let named = [
+            Column::Case,
+            Column::Activity,
+            Column::Resource,
+            Column::Lifecycle,
+            Column::Instance,
+            Column::Estimated,
+        ];
         let [case, activity, resource, lifecycle, instance, estimated] =
-            named.map(|role| take(role).map(|cells| cells.into_texts()));
+            named.map(|column| take(column).map(|cells| cells.into_texts()));
         let (mut traces, trace_attributes) = match raw.traces {
             Some(Traces { ids, attributes }) => (Some(ids), attributes),
             None => Default::default(),
@@ -82,7 +94,7 @@ impl Events {
         let (clock, resolved) = times::resolve(stamps, raw.zone, &labels, options, findings)?;
         let mut typing = attributes::Typing::new(raw.format, &raw.events, &clock, options, findings);
         let suspended = suspended.map(|cells| typing.column("", cells, rows)).transpose()?;
-        let attributes = typing.table(raw.events, |index| !roles.is_taken(index))?;
+        let attributes = typing.table(raw.events, |index| !mapping.is_taken(index))?;
         let of_traces = Frame::new(trace_attributes.rows, typing.table(trace_attributes, |_| true)?)?;
 
         let mut by_case = Groups::new((0..rows).map(|row| case.code(row)));
@@ -90,11 +102,11 @@ impl Events {
         let texts = [Some(case), Some(activity), resource, lifecycle, instance, estimated];
         let texts = named.into_iter().zip(texts.map(|texts| texts.map(|texts| Typed::texts(texts, rows))));
         let times =
-            Role::TIMES.into_iter().zip(resolved.map(|times| times.map(|times| Typed::times(times, rows))));
-        let columns = texts.chain(times).chain([(Role::Suspended, suspended)]);
-        let roles = Frame::new(
+            Column::TIMES.into_iter().zip(resolved.map(|times| times.map(|times| Typed::times(times, rows))));
+        let columns = texts.chain(times).chain([(Column::Suspended, suspended)]);
+        let standard = Frame::new(
             rows,
-            columns.filter_map(|(role, typed)| Some((role.header().into(), typed?))).collect(),
+            columns.filter_map(|(column, typed)| Some((column.header().into(), typed?))).collect(),
         )?;
 
         let (attributes, of_cases) = match (raw.format, traces) {
@@ -102,7 +114,7 @@ impl Events {
             (_, Some(traces)) => (attributes, regroup(&of_traces, &traces, &by_case)?),
             (_, None) => attributes::split_off_cases(attributes, &by_case, cases)?,
         };
-        let [enabled, start, end] = Role::TIMES.map(|role| roles.view(role.header()));
+        let [enabled, start, end] = Column::TIMES.map(|column| standard.view(column.header()));
         let time = |&row: &u32| [end, start, enabled].iter().find_map(|times| times.time(row as usize));
         by_case.for_each_mut(|rows| rows.sort_by_key(time));
         Ok(Self {
@@ -111,44 +123,95 @@ impl Events {
             timezone: clock.zone,
             attributes: Frame::new(rows, attributes)?,
             case_attributes: of_cases,
-            roles,
+            standard,
             by_case,
-            duplicates_dropped: Default::default(),
+            left_out: vec![false; rows],
+            cases_left_out: vec![false; cases],
         })
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.roles.rows()
+        self.standard.rows()
     }
 
-    pub(crate) fn role(&self, role: Role) -> View<'_> {
-        self.roles.view(role.header())
+    pub(crate) fn column(&self, column: Column) -> View<'_> {
+        self.standard.view(column.header())
+    }
+
+    #[inline]
+    pub(crate) fn is_kept(&self, row: u32) -> bool {
+        !self.left_out[row as usize]
+    }
+
+    pub(crate) fn is_case_kept(&self, case: usize) -> bool {
+        !self.cases_left_out[case]
+    }
+
+    /// The case's events that are kept, in order of time.
+    pub(crate) fn rows_of(&self, case: usize) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        self.by_case.get(case).iter().filter(|&&row| self.is_kept(row)).map(|&row| row as usize)
+    }
+
+    /// Whether the event completes or aborts a work item.
+    pub(crate) fn ends_item(&self, row: usize) -> bool {
+        let transition = self.column(Column::Lifecycle).text(row).map(|word| Transition::of(word).0);
+        self.column(Column::End).time(row).is_some()
+            && matches!(transition, None | Some(Transition::Complete | Transition::Abort))
+    }
+
+    /// The earliest and the latest of an event's recorded times.
+    pub(crate) fn spans(&self) -> impl Fn(usize) -> Option<(Micros, Micros)> {
+        let columns = Column::TIMES.map(|column| self.column(column));
+        move |row| {
+            let times = || columns.iter().filter_map(|view| view.time(row));
+            times().min().zip(times().max())
+        }
+    }
+
+    /// Leaves out the events, and the cases that have none left. Returns how many cases those are.
+    pub(crate) fn leave_out(&mut self, rows: &[usize]) -> usize {
+        let before = self.case_count();
+        rows.iter().for_each(|&row| self.left_out[row] = true);
+        for case in 0..self.cases_left_out.len() {
+            let is_empty = self.rows_of(case).next().is_none();
+            self.cases_left_out[case] = is_empty;
+        }
+        before - self.case_count()
+    }
+
+    /// Gives each of a text column's words a new one, in the order of their codes. Equal ones merge.
+    pub(crate) fn rename(&mut self, column: Column, words: &[Option<String>]) -> Result<()> {
+        let (view, mut texts) = (self.column(column), Texts::default());
+        let codes = Vec::from_iter(words.iter().map(|word| Some(texts.names.intern(word.as_ref()?))));
+        texts.codes = (0..self.len())
+            .map(|row| view.code(row).and_then(|code| codes[code as usize]).unwrap_or(NO_TEXT))
+            .collect();
+        self.standard.replace(column.header(), Typed::texts(texts, self.len()))
     }
 
     /// A footer such as "Total" in a table's case column is no case.
     pub(crate) fn case_count(&self) -> usize {
         if matches!(self.format, Format::Xes | Format::Mxml) {
-            return self.role(Role::Case).words().count();
+            return self.cases_left_out.iter().filter(|&&left_out| !left_out).count();
         }
-        let activity = self.role(Role::Activity);
-        self.by_case
-            .iter()
-            .filter(|rows| rows.iter().any(|&row| activity.code(row as usize).is_some()))
+        let activity = self.column(Column::Activity);
+        (0..self.cases_left_out.len())
+            .filter(|&case| self.rows_of(case).any(|row| activity.code(row).is_some()))
             .count()
     }
 
     pub(crate) fn period(&self) -> (Micros, Micros) {
-        let columns = Role::TIMES.map(|role| self.role(role));
-        let times = columns.iter().flat_map(|view| (0..self.len()).filter_map(|row| view.time(row)));
-        times.fold((Micros::MAX, Micros::MIN), |(first, last), time| (first.min(time), last.max(time)))
+        let spans = (0..self.len()).filter(|&row| !self.left_out[row]).filter_map(self.spans());
+        spans.fold((Micros::MAX, Micros::MIN), |(first, last), (from, to)| (first.min(from), last.max(to)))
     }
 
     /// Finds events that equal an earlier one in every column.
     pub(crate) fn find_duplicates(&mut self, drop: bool, findings: &mut Findings) {
-        let views: Vec<_> = self.roles.views().chain(self.attributes.views()).map(|(_, view)| view).collect();
+        let views: Vec<_> =
+            self.standard.views().chain(self.attributes.views()).map(|(_, view)| view).collect();
         let values = |row: u32| views.iter().map(move |view| view.bits(row as usize));
-        let (end, mut hashed) = (self.role(Role::End), vec![]);
-        let mut dropped = rustc_hash::FxHashSet::default();
+        let (end, mut hashed) = (self.column(Column::End), vec![]);
+        let mut dropped = vec![];
         let moments = self
             .by_case
             .iter()
@@ -170,7 +233,7 @@ impl Events {
                 dropped.extend(drop.then_some(pair[1].1));
             }
         }
-        self.duplicates_dropped = dropped;
+        dropped.into_iter().for_each(|row| self.left_out[row as usize] = true);
     }
 }
 

@@ -4,8 +4,8 @@ use jiff::tz::TimeZone;
 
 use crate::error::{Cause, Result};
 use crate::findings::{Fault, Findings};
-use crate::table::Texts;
-use crate::time::{Example, OffsetsSeen, Resolved, Stamps};
+use crate::table::{BLANK, Example, Resolved, Stamps, Texts};
+use crate::time::OffsetsSeen;
 use crate::{ColumnNames, DateOrder, ReadOptions};
 
 /// How the log's times were read, for its attributes to follow.
@@ -135,7 +135,7 @@ fn forget_estimates([enabled, start, _]: &mut [Option<Resolved>; 3], marks: &Tex
         for row in
             (0..marks.codes.len()).filter(|&row| marks.get(row).is_some_and(|mark| mark.contains(word)))
         {
-            times.set(row, crate::time::BLANK);
+            times.set(row, BLANK);
         }
     }
 }

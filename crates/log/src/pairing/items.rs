@@ -1,10 +1,10 @@
 //! Walks a log's events case by case, and collects its finished and open items.
 
-use super::Transition;
 use super::lifecycle::{Draft, Event, Pairing};
+use crate::columns::Column;
 use crate::events::{Events, View};
 use crate::findings::{Fault, Findings};
-use crate::roles::Role;
+use crate::transition::Transition;
 use crate::{Micros, NewItem, OpenItem, Outcome, SECOND, Value, WorkItem};
 
 /// Cases, activities and resources are still the codes of [`Events`].
@@ -17,7 +17,7 @@ pub(super) struct Items {
 }
 
 struct Walk<'a> {
-    views: [View<'a>; Role::ALL.len()],
+    views: [View<'a>; Column::ALL.len()],
     /// For each lifecycle word: its meaning, and whether it is standard.
     meanings: Vec<(Transition, bool)>,
     /// For each activity, whether any of its events is a start.
@@ -28,8 +28,8 @@ struct Walk<'a> {
 }
 
 pub(super) fn collect(events: &Events, findings: &mut Findings) -> Items {
-    let views = Role::ALL.map(|role| events.role(role));
-    let meanings = events.role(Role::Lifecycle).words().map(Transition::of).collect();
+    let views = Column::ALL.map(|column| events.column(column));
+    let meanings = events.column(Column::Lifecycle).words().map(Transition::of).collect();
     let keeps_rows = events.attributes.views().next().is_some();
     let mut walk =
         Walk { views, meanings, has_starts: vec![], keeps_rows, items: Items::default(), findings };
@@ -38,7 +38,7 @@ pub(super) fn collect(events: &Events, findings: &mut Findings) -> Items {
     pairing.has_start_events = walk.has_starts.contains(&true);
     for (case, rows) in events.by_case.iter().enumerate() {
         pairing.begin_case();
-        for &row in rows.iter().filter(|row| !events.duplicates_dropped.contains(row)) {
+        for &row in rows.iter().filter(|row| events.is_kept(**row)) {
             walk.event(row, &mut pairing);
         }
         // Items with equal times keep the file's order.
@@ -49,28 +49,28 @@ pub(super) fn collect(events: &Events, findings: &mut Findings) -> Items {
 }
 
 impl Walk<'_> {
-    fn code(&self, role: Role, row: usize) -> Option<u32> {
-        self.views[role as usize].code(row)
+    fn code(&self, column: Column, row: usize) -> Option<u32> {
+        self.views[column as usize].code(row)
     }
 
-    fn time(&self, role: Role, row: usize) -> Option<Micros> {
-        self.views[role as usize].time(row)
+    fn time(&self, column: Column, row: usize) -> Option<Micros> {
+        self.views[column as usize].time(row)
     }
 
     fn meaning(&self, row: usize) -> (Transition, bool) {
-        self.code(Role::Lifecycle, row)
+        self.code(Column::Lifecycle, row)
             .map_or((Transition::Complete, true), |code| self.meanings[code as usize])
     }
 
     fn survey(&mut self, events: &Events) {
-        self.has_starts = events.role(Role::Activity).words().map(|_| false).collect();
+        self.has_starts = events.column(Column::Activity).words().map(|_| false).collect();
         let (mut has_ends, mut instances) = (false, 0);
         for row in 0..events.len() {
-            if self.code(Role::Case, row).is_none() {
+            if self.code(Column::Case, row).is_none() {
                 self.findings.count(Fault::BlankCase, row);
             }
-            instances += usize::from(self.code(Role::Instance, row).is_some());
-            match (self.meaning(row).0, self.code(Role::Activity, row)) {
+            instances += usize::from(self.code(Column::Instance, row).is_some());
+            match (self.meaning(row).0, self.code(Column::Activity, row)) {
                 (Transition::Start, Some(activity)) => self.has_starts[activity as usize] = true,
                 (Transition::Complete | Transition::Abort, _) => has_ends = true,
                 _ => {}
@@ -85,19 +85,19 @@ impl Walk<'_> {
             starts.for_each(|(transition, _)| *transition = Transition::Complete);
         }
         // Some tools number events, not items, and then no two would pair.
-        if instances == events.role(Role::Instance).words().count() {
-            self.views[Role::Instance as usize] = View::Absent;
+        if instances == events.column(Column::Instance).words().count() {
+            self.views[Column::Instance as usize] = View::Absent;
         }
     }
 
     fn event(&mut self, row: u32, pairing: &mut Pairing) {
         let at = row as usize;
-        let Some(activity) = self.code(Role::Activity, at) else {
+        let Some(activity) = self.code(Column::Activity, at) else {
             return self.findings.count(Fault::BlankActivity, at);
         };
-        let (resource, instance) = (self.code(Role::Resource, at), self.code(Role::Instance, at));
-        let (enabled, start) = (self.time(Role::Enabled, at), self.time(Role::Start, at));
-        let Some(time) = self.time(Role::End, at) else {
+        let (resource, instance) = (self.code(Column::Resource, at), self.code(Column::Instance, at));
+        let (enabled, start) = (self.time(Column::Enabled, at), self.time(Column::Start, at));
+        let Some(time) = self.time(Column::End, at) else {
             if enabled.or(start).is_none() {
                 return self.findings.count(Fault::EmptyTimestamp, at);
             }
@@ -120,7 +120,7 @@ impl Walk<'_> {
         {
             (draft.enabled, draft.start) = (enabled.or(draft.enabled), start.or(draft.start));
             draft.suspended =
-                draft.suspended.saturating_add(match self.views[Role::Suspended as usize].get(at) {
+                draft.suspended.saturating_add(match self.views[Column::Suspended as usize].get(at) {
                     Some(Value::Integer(seconds)) => seconds.saturating_mul(SECOND),
                     Some(Value::Number(seconds)) => (seconds * SECOND as f64).round() as Micros,
                     _ => 0,
@@ -142,12 +142,12 @@ impl Walk<'_> {
             // It was withdrawn before anybody worked on it.
             start = start.or(Some(end));
         }
-        let is_marked = self.views[Role::Estimated as usize]
+        let is_marked = self.views[Column::Estimated as usize]
             .text(last as usize)
             .is_some_and(|mark| mark.contains("start"));
         let fault = match start {
             None if is_marked => None,
-            None if self.views[Role::Start as usize].is_present() => Some(Fault::BlankStart),
+            None if self.views[Column::Start as usize].is_present() => Some(Fault::BlankStart),
             None => self.has_starts[activity as usize].then_some(Fault::CompleteWithoutStart),
             Some(start) => (start > end).then_some(Fault::EndBeforeStart),
         };

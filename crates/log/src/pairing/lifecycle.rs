@@ -5,8 +5,8 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::Transition;
 use crate::findings::{Fault, Findings};
+use crate::transition::Transition;
 use crate::{Micros, Outcome};
 
 /// How many open items of an activity are searched for the event's own resource.

@@ -2,15 +2,12 @@
 
 mod items;
 mod lifecycle;
-mod transition;
-
-pub(crate) use transition::Transition;
 
 use crate::builder::arrange;
+use crate::columns::Column;
 use crate::error::{Cause, Result};
 use crate::events::{Events, View};
 use crate::findings::{Fault, Findings};
-use crate::roles::Role;
 use crate::{Attribute, OpenCases, OpenItem, WorkLog};
 
 pub(crate) fn work_log(events: &Events, findings: &mut Findings) -> Result<(WorkLog, OpenCases)> {
@@ -18,26 +15,24 @@ pub(crate) fn work_log(events: &Events, findings: &mut Findings) -> Result<(Work
     if finished.is_empty() {
         return Err(Cause::NoWorkItems.into());
     }
-    let activities = alphabetical(events.role(Role::Activity), |visit| {
+    let activities = alphabetical(events.column(Column::Activity), |visit| {
         finished.iter_mut().map(|item| &mut item.activity).for_each(&mut *visit);
         open.iter_mut().map(|item| &mut item.activity).for_each(visit);
     });
-    let resources = alphabetical(events.role(Role::Resource), |visit| {
+    let resources = alphabetical(events.column(Column::Resource), |visit| {
         finished.iter_mut().filter_map(|item| item.resource.as_mut()).for_each(&mut *visit);
         open.iter_mut().filter_map(|item| item.resource.as_mut()).for_each(visit);
     });
     let mut log = WorkLog {
-        cases: vec![],
         items: finished,
         open_items: open.clone(),
         activities,
         resources,
-        case_attributes: vec![],
-        item_attributes: vec![],
         timezone: events.timezone.clone(),
+        ..WorkLog::default()
     };
-    let ids = events.role(Role::Case);
-    let origins = arrange(&mut log, |case| ids.word(case).unwrap_or_default());
+    let ids = events.column(Column::Case);
+    let origins = arrange(&mut log, true, |case| ids.word(case).unwrap_or_default());
     log.case_attributes = events.case_attributes.attributes(&origins.cases);
     log.item_attributes = item_attributes(events, origins.items.iter().map(|&item| rows[item as usize]));
 
@@ -46,7 +41,7 @@ pub(crate) fn work_log(events: &Events, findings: &mut Findings) -> Result<(Work
     let is_trace = events.sources.case.is_none();
     for case in (0..has_work.len()).filter(|&case| !has_work[case]) {
         let mut rows = events.by_case.get(case).iter().map(|&row| row as usize);
-        let first = rows.find(|&row| events.role(Role::Activity).code(row).is_some());
+        let first = rows.find(|&row| events.column(Column::Activity).code(row).is_some());
         if first.is_some() || is_trace {
             findings.count_at(Fault::CaseWithoutWork, first.and_then(|row| findings.place_of(row)));
         }
@@ -67,11 +62,12 @@ fn alphabetical(view: View<'_>, mut each_use: impl FnMut(&mut dyn FnMut(&mut u32
     used.into_iter().map(|code| words[code].into()).collect()
 }
 
-/// Each item takes a value from the last of its events that has one. Copies of a role's column are left out.
+/// Each item takes a value from the last of its events that has one. Copies of a standard column are left out.
 fn item_attributes(events: &Events, rows: impl Iterator<Item = [u32; 3]> + Clone) -> Vec<Attribute> {
-    let roles = [Role::Case, Role::Activity, Role::Resource].map(|role| events.role(role));
-    let is_copy =
-        |view: View<'_>| roles.iter().any(|role| (0..events.len()).all(|row| role.get(row) == view.get(row)));
+    let standard = [Column::Case, Column::Activity, Column::Resource].map(|column| events.column(column));
+    let is_copy = |view: View<'_>| {
+        standard.iter().any(|column| (0..events.len()).all(|row| column.get(row) == view.get(row)))
+    };
     let attribute = |(name, view): (&str, View<'_>)| {
         let filled = |rows: [u32; 3]| {
             rows.into_iter().find(|&row| view.bits(row as usize).is_some()).unwrap_or(rows[0])
@@ -87,7 +83,7 @@ fn open_cases(events: &Events, mut items: Vec<OpenItem>) -> OpenCases {
         codes.push(case[0].case);
         case.iter_mut().for_each(|item| item.case = codes.len() as u32 - 1);
     }
-    let ids = events.role(Role::Case);
+    let ids = events.column(Column::Case);
     let ids = codes.iter().map(|&code| ids.word(code).unwrap_or_default().into()).collect();
     OpenCases { ids, items, attributes: events.case_attributes.attributes(&codes) }
 }

@@ -3,7 +3,7 @@
 use csv::StringRecord;
 
 use crate::ReadOptions;
-use crate::roles::Role;
+use crate::columns::Column;
 use crate::time::parse_text;
 
 /// How many rows are looked at to learn a table's shape.
@@ -19,7 +19,7 @@ pub(super) fn find(rows: &[&StringRecord], options: &ReadOptions) -> Header {
     let filled = |row: &StringRecord| row.iter().filter(|field| !field.trim().is_empty()).count();
     let widest = rows.iter().map(|row| filled(row)).max().unwrap_or(0);
     let is_data = |row: &StringRecord| row.iter().any(|field| parse_text(field.trim()).is_some());
-    let named = |index: usize| if is_data(rows[index]) { 0 } else { roles_named(rows[index], options) };
+    let named = |index: usize| if is_data(rows[index]) { 0 } else { columns_named(rows[index], options) };
     if let Some(best) =
         (0..rows.len()).rev().max_by_key(|&index| named(index)).filter(|&index| named(index) > 1)
     {
@@ -35,9 +35,12 @@ pub(super) fn find(rows: &[&StringRecord], options: &ReadOptions) -> Header {
     }
 }
 
-/// For how many roles a row has a fitting name.
-pub(super) fn roles_named(row: &StringRecord, options: &ReadOptions) -> usize {
+/// For how many standard columns a row has a fitting name.
+pub(super) fn columns_named(row: &StringRecord, options: &ReadOptions) -> usize {
     let fields = row.iter().take(options.limits.columns).map(str::trim);
     let names: Vec<&str> = fields.filter(|field| parse_text(field).is_none()).collect();
-    Role::ALL.into_iter().filter(|role| names.iter().any(|name| role.suits(name, &options.columns))).count()
+    Column::ALL
+        .into_iter()
+        .filter(|column| names.iter().any(|name| column.suits(name, &options.columns)))
+        .count()
 }

@@ -2,6 +2,7 @@
 
 mod container;
 mod csv;
+pub(crate) mod frame;
 mod header;
 mod mxml;
 mod parquet;

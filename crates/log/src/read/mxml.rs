@@ -5,8 +5,8 @@ use quick_xml::events::BytesStart;
 use super::Raw;
 use super::traces::TraceTables;
 use super::xml::{Dialect, attributes, local_name};
+use crate::columns::xes::{NAME, RESOURCE, TIMESTAMP, TRANSITION};
 use crate::error::Cause;
-use crate::roles::xes::{NAME, RESOURCE, TIMESTAMP, TRANSITION};
 use crate::{Format, Value};
 
 const FIELDS: [(&str, &str); 4] = [

@@ -3,11 +3,10 @@
 use csv::StringRecord;
 
 use super::header::{self, Header};
+use crate::columns::Column;
 use crate::error::{Cause, Result};
 use crate::findings::{Fault, Findings};
-use crate::roles::Role;
-use crate::table::{Cells, Table, unguard};
-use crate::time::Stamps;
+use crate::table::{Cells, Stamps, Table, unguard};
 use crate::{ReadOptions, table};
 
 pub(super) struct Rows<'a> {
@@ -101,8 +100,9 @@ impl<'a> Rows<'a> {
 
     /// Times are nearly all distinct, so storing them as text first would take ten times the memory.
     fn storage<'v>(&self, name: &str, values: impl Iterator<Item = &'v str>) -> Cells {
-        let suits = |roles: &[Role]| roles.iter().any(|role| role.suits(name, &self.options.columns));
-        if !suits(&Role::TIMES) || suits(&[Role::Case, Role::Activity, Role::Resource]) {
+        let suits =
+            |standard: &[Column]| standard.iter().any(|column| column.suits(name, &self.options.columns));
+        if !suits(&Column::TIMES) || suits(&[Column::Case, Column::Activity, Column::Resource]) {
             return Cells::default();
         }
         let mut stamps = Stamps::default();

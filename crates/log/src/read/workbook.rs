@@ -39,7 +39,7 @@ fn choose_sheet(
     for name in &names {
         let sheet = workbook.worksheet_range(name).map_err(Cause::damaged)?;
         let top = sheet.rows().take(header::SAMPLE);
-        let named = top.map(|cells| header::roles_named(&record(cells), options)).max().unwrap_or(0);
+        let named = top.map(|cells| header::columns_named(&record(cells), options)).max().unwrap_or(0);
         let score = (named.min(3), sheet.height() > 1);
         if best.as_ref().is_none_or(|(best, _, _)| score > *best) {
             best = Some((score, name, sheet));

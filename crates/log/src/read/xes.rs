@@ -7,8 +7,8 @@ use quick_xml::events::BytesStart;
 use super::Raw;
 use super::traces::TraceTables;
 use super::xml::{Dialect, attributes, local_name};
+use crate::columns::xes::{NAME, TIMESTAMP};
 use crate::error::Cause;
-use crate::roles::xes::{NAME, TIMESTAMP};
 use crate::table::means_missing;
 use crate::{Format, Value};
 

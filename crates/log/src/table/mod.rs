@@ -1,8 +1,10 @@
 //! Named columns as a reader found them, before any has a meaning.
 
-mod column;
+mod cells;
+mod stamps;
 
-pub(crate) use column::{Cells, NO_TEXT, Texts};
+pub(crate) use cells::{Cells, NO_TEXT, Texts};
+pub(crate) use stamps::{BLANK, Example, Resolved, Stamps};
 
 use crate::Attribute;
 use crate::error::Cause;

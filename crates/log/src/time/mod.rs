@@ -2,14 +2,12 @@
 
 mod format;
 mod parse;
-mod stamps;
 mod summer;
 mod zone;
 
 pub(crate) use format::TimeFormatter;
 pub use format::format_time;
-pub(crate) use parse::{parse_clock, parse_number, parse_pattern, parse_text};
-pub(crate) use stamps::{BLANK, Example, Resolved, Stamps};
+pub(crate) use parse::{Order, Reading, parse_clock, parse_number, parse_pattern, parse_text};
 pub(crate) use summer::zone_shown_by;
 pub(crate) use zone::OffsetsSeen;
 pub use zone::{parse_timezone, timezone_name};
@@ -17,15 +15,15 @@ pub use zone::{parse_timezone, timezone_name};
 use crate::{DAY, Micros};
 
 /// Years 1 to 9998, which every zone can show with four digits.
-const EARLIEST: Micros = -719_160 * DAY;
-const LATEST: Micros = 2_932_531 * DAY;
+pub(crate) const EARLIEST: Micros = -719_160 * DAY;
+pub(crate) const LATEST: Micros = 2_932_531 * DAY;
 
 fn timestamp(time: Micros) -> jiff::Timestamp {
     jiff::Timestamp::from_microsecond(time.clamp(EARLIEST, LATEST)).unwrap_or_default()
 }
 
 /// The date and time that a clock on UTC shows.
-fn civil(time: Micros) -> jiff::civil::DateTime {
+pub(crate) fn civil(time: Micros) -> jiff::civil::DateTime {
     jiff::tz::Offset::UTC.to_datetime(timestamp(time))
 }
 

@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 
 use jiff::tz::TimeZone;
+use polars_core::frame::DataFrame;
 
 use super::OutputFormat;
 use super::table::TableWriter;
 use super::xml::{Entry, XmlWriter};
-use crate::roles::Role;
+use crate::columns::Column;
 use crate::{Micros, Outcome, SECOND, Value, ValueType};
 
 /// What a log will hold. A table's columns must be known before its first row.
@@ -90,11 +91,16 @@ enum Target<W: Write> {
 impl<W: Write> LogWriter<W> {
     /// Buffers by itself, so `out` need not.
     pub fn new(out: W, format: OutputFormat, layout: Layout) -> Self {
-        let target = if format.is_xml() {
+        Self::open(out, Some(format), layout)
+    }
+
+    /// Without a format, the items are kept for [`Self::close`].
+    pub(super) fn open(out: W, format: Option<OutputFormat>, layout: Layout) -> Self {
+        let target = if let Some(format) = format.filter(|format| format.is_xml()) {
             let keys = |of_case| {
                 layout.fields.iter().filter(move |field| field.of_case == of_case).map(|field| &*field.name)
             };
-            let event_keys: Vec<_> = [Role::Suspended.header()].into_iter().chain(keys(false)).collect();
+            let event_keys: Vec<_> = [Column::Suspended.header()].into_iter().chain(keys(false)).collect();
             Target::Xml(XmlWriter::new(
                 out,
                 format,
@@ -103,13 +109,13 @@ impl<W: Write> LogWriter<W> {
                 &layout.timezone,
             ))
         } else {
-            let texts =
-                [Role::Case, Role::Activity, Role::Resource].map(|role| (role.header(), ValueType::Text));
-            let times = Role::TIMES.map(|role| (role.header(), ValueType::Time));
+            let texts = [Column::Case, Column::Activity, Column::Resource]
+                .map(|column| (column.header(), ValueType::Text));
+            let times = Column::TIMES.map(|column| (column.header(), ValueType::Time));
             let marks = [
-                layout.may_abort.then_some((Role::Lifecycle.header(), ValueType::Text)),
-                layout.has_estimates.then_some((Role::Estimated.header(), ValueType::Text)),
-                layout.has_suspensions.then_some((Role::Suspended.header(), ValueType::Number)),
+                layout.may_abort.then_some((Column::Lifecycle.header(), ValueType::Text)),
+                layout.has_estimates.then_some((Column::Estimated.header(), ValueType::Text)),
+                layout.has_suspensions.then_some((Column::Suspended.header(), ValueType::Number)),
             ];
             // An attribute gives way to a mark of the same name, though it comes first.
             let fields = layout.fields.iter().map(|field| {
@@ -189,9 +195,13 @@ impl<W: Write> LogWriter<W> {
 
     /// Ends the cases that are still open and flushes. Without this the file is incomplete.
     pub fn finish(self) -> io::Result<W> {
+        self.close().map(|(out, _)| out)
+    }
+
+    pub(super) fn close(self) -> io::Result<(W, DataFrame)> {
         match self.target {
             Target::Table(table) => table.finish(),
-            Target::Xml(xml) => xml.finish(),
+            Target::Xml(xml) => Ok((xml.finish()?, DataFrame::empty())),
         }
     }
 }

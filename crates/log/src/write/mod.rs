@@ -2,6 +2,7 @@
 
 mod csv;
 mod events;
+mod frame;
 mod items;
 mod output;
 mod parquet;

@@ -2,20 +2,34 @@
 
 use std::io::{self, Write};
 
+use polars_core::frame::DataFrame;
+
 use super::{Field, Layout, LogWriter, OutputFormat, Record};
 use crate::{Attribute, Import, OpenCases, OpenItem, Outcome, Value, WorkItem, WorkLog};
 
 pub fn write_log(log: &WorkLog, format: OutputFormat, out: impl Write) -> io::Result<()> {
-    write(log, &OpenCases::default(), format, out)
+    write(log, &OpenCases::default(), Some(format), out).map(drop)
 }
 
 /// Also writes the cases in which no item has ended.
 pub fn write_import(import: &Import, format: OutputFormat, out: impl Write) -> io::Result<()> {
-    write(&import.log, &import.open_cases, format, out)
+    write(&import.log, &import.open_cases, Some(format), out).map(drop)
 }
 
-fn write(log: &WorkLog, open_cases: &OpenCases, format: OutputFormat, out: impl Write) -> io::Result<()> {
-    let mut writer = LogWriter::new(out, format, layout(log, format));
+impl Import {
+    /// One row for each work item, finished or open, with the columns that a table of them has.
+    pub fn to_frame(&self) -> io::Result<DataFrame> {
+        write(&self.log, &self.open_cases, None, io::sink())
+    }
+}
+
+fn write(
+    log: &WorkLog,
+    open_cases: &OpenCases,
+    format: Option<OutputFormat>,
+    out: impl Write,
+) -> io::Result<DataFrame> {
+    let mut writer = LogWriter::open(out, format, layout(log, format.unwrap_or(OutputFormat::CSV)));
     let (mut values, mut open_items) = (vec![], log.open_items.clone());
     open_items.sort_by_key(|item| item.case);
     let mut open_items = open_items.into_iter().peekable();
@@ -49,7 +63,7 @@ fn write(log: &WorkLog, open_cases: &OpenCases, format: OutputFormat, out: impl 
         let values: Vec<_> = row(&open_cases.attributes, item.case as usize).collect();
         writer.item(&open(log, open_cases.ids.get(item.case as usize).map_or("", |id| id), item, &values))?;
     }
-    writer.finish().map(drop)
+    writer.close().map(|(_, frame)| frame)
 }
 
 fn layout(log: &WorkLog, format: OutputFormat) -> Layout {

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::output::Output;
 use super::{OutputFormat, csv};
+use crate::columns::xes::{INSTANCE, NAME, RESOURCE, TIMESTAMP, TRANSITION};
 use crate::names::unique;
-use crate::roles::xes::{INSTANCE, NAME, RESOURCE, TIMESTAMP, TRANSITION};
 use crate::time::TimeFormatter;
 use crate::{Format, Micros, Value};
 

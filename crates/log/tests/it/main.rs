@@ -2,7 +2,9 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
+mod filters;
 mod forms;
+mod frames;
 mod lifecycle;
 mod reading;
 mod refusals;

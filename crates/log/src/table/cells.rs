@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::put;
+use super::{Stamps, put};
 use crate::names::Names;
-use crate::time::Stamps;
 use crate::{Value, Values};
 
 pub(crate) const NO_TEXT: u32 = u32::MAX;

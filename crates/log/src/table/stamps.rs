@@ -2,9 +2,10 @@
 
 use jiff::tz::{AmbiguousOffset, TimeZone};
 
-use super::parse::{Order, Reading};
-use super::{EARLIEST, LATEST, OffsetsSeen, civil, midnight, parse_number, parse_pattern, parse_text};
-use crate::table::Texts;
+use super::{Texts, means_missing, put};
+use crate::time::{
+    EARLIEST, LATEST, OffsetsSeen, Order, Reading, civil, midnight, parse_number, parse_pattern, parse_text,
+};
 use crate::{DAY, MINUTE, Micros, SECOND};
 
 pub(crate) const BLANK: Micros = Micros::MIN;
@@ -136,8 +137,8 @@ impl Stamps {
 
     fn set(&mut self, row: usize, local: Micros, offset: i16) {
         let real = (EARLIEST..LATEST).contains(&local) && !PLACEHOLDERS.contains(&local);
-        crate::table::put(&mut self.local, row, if real { local } else { BLANK }, BLANK);
-        crate::table::put(&mut self.offsets, row, offset, NO_OFFSET);
+        put(&mut self.local, row, if real { local } else { BLANK }, BLANK);
+        put(&mut self.offsets, row, offset, NO_OFFSET);
     }
 
     /// The time taken as day first and, without an offset, as UTC: enough to tell columns apart.
@@ -206,7 +207,7 @@ impl Resolved {
     }
 
     pub fn set(&mut self, row: usize, time: Micros) {
-        crate::table::put(&mut self.times, row, time, BLANK);
+        put(&mut self.times, row, time, BLANK);
     }
 }
 
@@ -215,5 +216,5 @@ fn remember(first: &mut Option<Example>, row: usize, text: &str) {
 }
 
 fn means_no_time(text: &str) -> bool {
-    crate::table::means_missing(text) || text.bytes().all(|byte| b"0-/.: ".contains(&byte))
+    means_missing(text) || text.bytes().all(|byte| b"0-/.: ".contains(&byte))
 }

@@ -1,13 +1,13 @@
 //! Finds the columns that hold the enabled, start and end times.
 
 use super::content::varies_within;
-use super::names::Fit;
-use super::{Assignment, Role, case_attribute_name, has_start_events};
+use super::{Mapping, has_start_events};
 use crate::ReadOptions;
+use crate::columns::{Column, Fit, case_attribute_name, xes};
 use crate::error::{Cause, Result, list};
 use crate::findings::Findings;
-use crate::table::{Cells, Table, Texts, means_missing};
-use crate::time::{Stamps, parse_clock, parse_number, parse_pattern, parse_text};
+use crate::table::{Cells, Stamps, Table, Texts, means_missing};
+use crate::time::{parse_clock, parse_number, parse_pattern, parse_text};
 
 /// Distinct values looked at to tell whether a column holds times.
 const VALUES: usize = 200;
@@ -20,7 +20,7 @@ pub(super) fn join_dates_and_clocks(table: &mut Table, options: &ReadOptions, fi
     let is_clock = |name: &str, cells: &Cells| {
         let named = name.starts_with("column ") || name.to_lowercase().contains("zeit");
         let lasts = ["processing", "waiting", "service", "handling", "lead", "cycle", "total", "duration"];
-        (named || Role::TIMES.iter().any(|role| role.suits(name, &options.columns)))
+        (named || Column::TIMES.iter().any(|column| column.suits(name, &options.columns)))
             && !lasts.iter().any(|word| name.to_lowercase().contains(word))
             && cells.texts().is_some_and(|texts| {
                 texts.names.len() > 0 && texts.names.iter().all(|t| parse_clock(t).is_some())
@@ -56,15 +56,16 @@ pub(super) fn join_dates_and_clocks(table: &mut Table, options: &ReadOptions, fi
 }
 
 /// The columns that may hold an event's time, including well-named ones that cannot be read.
-pub(super) fn candidates(table: &Table, roles: &Assignment, options: &ReadOptions) -> Result<Vec<usize>> {
+pub(super) fn candidates(table: &Table, mapping: &Mapping, options: &ReadOptions) -> Result<Vec<usize>> {
     let pattern = options.time_format.as_deref();
-    let is_named = |name: &str| Role::TIMES.iter().any(|role| role.fit(name).is_some_and(Fit::is_exact));
+    let is_named =
+        |name: &str| Column::TIMES.iter().any(|column| column.fit(name).is_some_and(Fit::is_exact));
     let is_key = |name: &str| {
-        [Role::Case, Role::Activity].iter().any(|role| role.fit(name).is_some_and(Fit::is_exact))
+        [Column::Case, Column::Activity].iter().any(|column| column.fit(name).is_some_and(Fit::is_exact))
     };
     let columns = |test: &dyn Fn(&str, &Cells) -> bool| -> Vec<usize> {
         let free =
-            roles.free(table).filter(|(_, name, _)| case_attribute_name(name).is_none() && !is_key(name));
+            mapping.free(table).filter(|(_, name, _)| case_attribute_name(name).is_none() && !is_key(name));
         free.filter(|(_, name, cells)| test(name, cells)).map(|(index, ..)| index).collect()
     };
     let looks_dated = |cells: &Cells| {
@@ -76,10 +77,10 @@ pub(super) fn candidates(table: &Table, roles: &Assignment, options: &ReadOption
     let mut found = columns(&|name, cells| {
         holds_times(cells, pattern, is_named(name)) || (is_named(name) && looks_dated(cells))
     });
-    if found.is_empty() && Role::TIMES.iter().all(|&role| roles.get(role).is_none()) {
+    if found.is_empty() && Column::TIMES.iter().all(|&column| mapping.get(column).is_none()) {
         found = columns(&|name, cells| {
             let hinted =
-                name.starts_with("column ") || Role::TIMES.iter().any(|role| role.fit(name).is_some());
+                name.starts_with("column ") || Column::TIMES.iter().any(|column| column.fit(name).is_some());
             is_named(name)
                 || (hinted
                     && holds_times(cells, pattern, true)
@@ -131,11 +132,11 @@ pub(super) fn assign(
     table: &Table,
     traces: Option<&Texts>,
     candidates: &[usize],
-    roles: &mut Assignment,
+    mapping: &mut Mapping,
     options: &ReadOptions,
     findings: &mut Findings,
 ) -> Result<()> {
-    let own_cases = roles.get(Role::Case).map(|index| table.columns[index].first_texts(ROWS));
+    let own_cases = mapping.get(Column::Case).map(|index| table.columns[index].first_texts(ROWS));
     let cases = own_cases.as_ref().or(traces);
     let study = |index: usize| {
         let stamps = table.columns[index].first_stamps(ROWS, options.time_format.as_deref());
@@ -143,7 +144,7 @@ pub(super) fn assign(
             !stamps.unreadable.is_empty() || cases.is_some_and(|c| varies_within(c, |row| stamps.rough(row)));
         Candidate { index, stamps, varies }
     };
-    let chosen = Role::TIMES.iter().filter_map(|&role| roles.get(role));
+    let chosen = Column::TIMES.iter().filter_map(|&column| mapping.get(column));
     let all: Vec<_> = candidates.iter().copied().chain(chosen).map(study).collect();
     let find = |index: usize| all.iter().find(|candidate| candidate.index == index);
     let any_varies = all.iter().any(|candidate| candidate.varies);
@@ -151,28 +152,30 @@ pub(super) fn assign(
         find(index)
             .is_some_and(|candidate| candidate.varies || !any_varies || matches!(fit, Fit::Exact(..=1)))
     };
-    let names_start =
-        |index: usize| [Role::Start, Role::Enabled].iter().any(|role| role.fit(table.name(index)).is_some());
+    let names_start = |index: usize| {
+        [Column::Start, Column::Enabled].iter().any(|column| column.fit(table.name(index)).is_some())
+    };
 
     // In XES, this key is the event's time whatever else there is.
-    roles.offer(Role::End, traces.and(table.names.find(super::xes::TIMESTAMP)).map(|index| index as usize));
-    roles.offer_by_name(Role::End, table, |index, fit| {
+    mapping.offer(Column::End, traces.and(table.names.find(xes::TIMESTAMP)).map(|index| index as usize));
+    mapping.offer_by_name(Column::End, table, |index, fit| {
         plausible(index, fit) && (fit.is_exact() || !names_start(index))
     });
-    let left = |roles: &Assignment| -> Vec<&Candidate> {
-        all.iter().filter(|c| !roles.is_taken(c.index) && plausible(c.index, Fit::TimeWord)).collect()
+    let left = |mapping: &Mapping| -> Vec<&Candidate> {
+        all.iter().filter(|c| !mapping.is_taken(c.index) && plausible(c.index, Fit::TimeWord)).collect()
     };
     let mut by_order = false;
-    if roles.get(Role::End).is_none() {
-        let latest =
-            left(roles).into_iter().reduce(|latest, next| if latest.precedes(next) { next } else { latest });
-        roles.columns[Role::End as usize] =
-            latest.map(|candidate| candidate.index).or(roles.get(Role::Start));
+    if mapping.get(Column::End).is_none() {
+        let latest = left(mapping)
+            .into_iter()
+            .reduce(|latest, next| if latest.precedes(next) { next } else { latest });
+        mapping.columns[Column::End as usize] =
+            latest.map(|candidate| candidate.index).or(mapping.get(Column::Start));
         by_order = true;
     }
-    let end = roles.get(Role::End).and_then(find).ok_or(Cause::NoTimestamps(String::new()))?;
-    if roles.get(Role::Start) == Some(end.index) {
-        roles.columns[Role::Start as usize] = None;
+    let end = mapping.get(Column::End).and_then(find).ok_or(Cause::NoTimestamps(String::new()))?;
+    if mapping.get(Column::Start) == Some(end.index) {
+        mapping.columns[Column::Start as usize] = None;
     }
     if by_order && names_start(end.index) {
         findings.note(format!(
@@ -180,11 +183,11 @@ pub(super) fn assign(
             table.name(end.index)
         ));
     }
-    if has_start_events(table, roles) {
+    if has_start_events(table, mapping) {
         return Ok(());
     }
-    for role in [Role::Start, Role::Enabled] {
-        roles.offer_by_name(role, table, |index, fit| {
+    for column in [Column::Start, Column::Enabled] {
+        mapping.offer_by_name(column, table, |index, fit| {
             let is_sure = traces.is_none() && fit.is_exact();
             let is_earlier =
                 (traces.is_none() || fit.is_exact()) && find(index).is_some_and(|c| c.precedes(end));
@@ -192,16 +195,16 @@ pub(super) fn assign(
         });
     }
     // Beside a column named as the end, a plain "timestamp" is the start; so is the other of two unnamed columns.
-    let is_plain = |index: usize| matches!(Role::End.fit(table.name(index)), Some(Fit::AnyTime(_)));
+    let is_plain = |index: usize| matches!(Column::End.fit(table.name(index)), Some(Fit::AnyTime(_)));
     let earlier: Vec<_> =
-        left(roles).into_iter().filter(|c| (by_order || is_plain(c.index)) && c.precedes(end)).collect();
+        left(mapping).into_iter().filter(|c| (by_order || is_plain(c.index)) && c.precedes(end)).collect();
     let start = earlier.into_iter().reduce(|latest, next| if latest.precedes(next) { next } else { latest });
-    if let Some(start) = start.filter(|_| traces.is_none() && roles.is_open(Role::Start)) {
+    if let Some(start) = start.filter(|_| traces.is_none() && mapping.is_open(Column::Start)) {
         let (first, second) = (table.name(start.index), table.name(end.index));
         findings.note(format!(
             "{first:?} comes before {second:?} and was taken as the start; --start-column overrides."
         ));
-        roles.offer(Role::Start, Some(start.index));
+        mapping.offer(Column::Start, Some(start.index));
     }
     Ok(())
 }

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::names::{Fit, is_identifier};
-use super::{Assignment, Role, case_attribute_name};
+use super::Mapping;
+use crate::columns::{Column, Fit, case_attribute_name, is_identifier};
 use crate::findings::Findings;
-use crate::pairing::Transition;
 use crate::table::{Cells, Table, Texts};
+use crate::transition::Transition;
 
 /// Content is judged on this many rows.
 const SAMPLE: usize = 50_000;
@@ -34,51 +34,51 @@ pub(super) fn marks_estimates(cells: &Cells) -> bool {
 pub(super) fn fill_by_content(
     table: &Table,
     times: &[usize],
-    roles: &mut Assignment,
+    mapping: &mut Mapping,
     findings: &mut Findings,
 ) {
-    let lifecycle = roles.free(table).find(|(_, _, cells)| is_lifecycle(cells, Fit::Word(0)));
-    roles.offer(Role::Lifecycle, lifecycle.map(|(index, ..)| index));
-    if !roles.is_open(Role::Case) && !roles.is_open(Role::Activity) {
+    let lifecycle = mapping.free(table).find(|(_, _, cells)| is_lifecycle(cells, Fit::Word(0)));
+    mapping.offer(Column::Lifecycle, lifecycle.map(|(index, ..)| index));
+    if !mapping.is_open(Column::Case) && !mapping.is_open(Column::Activity) {
         return;
     }
     let sample = |index: usize| table.columns[index].first_texts(SAMPLE);
-    let others = |roles: &Assignment| -> Vec<(usize, Texts)> {
-        let free = roles
+    let others = |mapping: &Mapping| -> Vec<(usize, Texts)> {
+        let free = mapping
             .free(table)
             .filter(|(index, name, _)| !times.contains(index) && case_attribute_name(name).is_none());
         free.map(|(index, ..)| (index, sample(index))).collect()
     };
-    let mut offer = |roles: &mut Assignment, role: Role, column: Option<usize>| {
-        if let Some(index) = column.filter(|_| roles.is_open(role)) {
-            let (name, role_name) = (table.name(index), role.name());
+    let mut offer = |mapping: &mut Mapping, column: Column, index: Option<usize>| {
+        if let Some(index) = index.filter(|_| mapping.is_open(column)) {
+            let (name, kind) = (table.name(index), column.name());
             findings.note(format!(
-                "No column is named for the {role_name}; {name:?} was taken by its content. --{role_name}-column \
+                "No column is named for the {kind}; {name:?} was taken by its content. --{kind}-column \
                  names another."
             ));
-            roles.offer(role, column);
+            mapping.offer(column, Some(index));
         }
     };
-    let names_tell_nothing = roles.is_open(Role::Activity);
-    let case = case_column(table, &others(roles));
-    offer(roles, Role::Case, case);
-    let Some(cases) = roles.get(Role::Case).map(sample).filter(|_| names_tell_nothing) else { return };
+    let names_tell_nothing = mapping.is_open(Column::Activity);
+    let case = case_column(table, &others(mapping));
+    offer(mapping, Column::Case, case);
+    let Some(cases) = mapping.get(Column::Case).map(sample).filter(|_| names_tell_nothing) else { return };
 
     let is_name = |texts: &Texts| texts.names.iter().any(|name| name.chars().any(char::is_alphabetic));
-    let mut varying = others(roles);
+    let mut varying = others(mapping);
     varying.retain(|(_, texts)| {
         is_name(texts) && repeats(texts) && varies_within(&cases, |row| texts.code(row))
     });
     let scored = varying.iter().rev().map(|(index, texts)| (foreseeability(&cases, texts), *index));
-    offer(roles, Role::Activity, scored.max_by_key(|&(score, _)| score).map(|(_, index)| index));
-    varying.retain(|(index, _)| !roles.is_taken(*index));
+    offer(mapping, Column::Activity, scored.max_by_key(|&(score, _)| score).map(|(_, index)| index));
+    varying.retain(|(index, _)| !mapping.is_taken(*index));
     // With several left, or one that has a name of its own, a guess would invent staff.
     if let [(only, _)] = varying.as_slice()
         && table.name(*only).trim_end_matches(|letter: char| letter.is_ascii_digit()).trim().len()
             <= "column".len()
         && !["status", "state", "type", "result"].contains(&table.name(*only).to_lowercase().as_str())
     {
-        offer(roles, Role::Resource, Some(*only));
+        offer(mapping, Column::Resource, Some(*only));
     }
 }
 

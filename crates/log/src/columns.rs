@@ -1,9 +1,18 @@
-//! What people and tools call each role's column.
+//! The standard columns of a log, and what people and tools call them.
 
 use crate::ColumnNames;
 
+/// The keys of the XES standard extensions.
+pub(crate) mod xes {
+    pub const NAME: &str = "concept:name";
+    pub const INSTANCE: &str = "concept:instance";
+    pub const RESOURCE: &str = "org:resource";
+    pub const TIMESTAMP: &str = "time:timestamp";
+    pub const TRANSITION: &str = "lifecycle:transition";
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum Column {
     Case,
     Activity,
     Resource,
@@ -17,14 +26,14 @@ pub(crate) enum Role {
     Suspended,
 }
 
-/// How well a name fits a role; the least is best.
+/// How well a name fits a standard column; the least is best.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Fit {
-    /// The name is the role's, at this place in its list.
+pub(crate) enum Fit {
+    /// The name is the column's, at this place in its list.
     Exact(usize),
     /// The name is that of an event's time, which may be any of the three.
     AnyTime(usize),
-    /// One of the name's words is the role's.
+    /// One of the name's words is the column's.
     Word(usize),
     /// One of the name's words is that of a time.
     TimeWord,
@@ -39,11 +48,11 @@ impl Fit {
 const ANY_TIME: &str = "timestamp eventtime eventtimestamp datetime eventdate time date ts zeitstempel zeitpunkt \
     datum tijdstip fecha horodatage";
 const TIME_WORDS: &str = "timestamp time date datetime at on zeit datum tijd fecha";
-/// Words that may stand beside a role's word without changing its meaning: "Order No" but not "Order Value".
+/// Words that may stand beside a column's word without changing its meaning: "Order No" but not "Order Value".
 const FILLERS: &str = "id no nr num number key code name ref reference identifier the by to of en text label \
     description";
 
-impl Role {
+impl Column {
     pub const ALL: [Self; 10] = [
         Self::Case,
         Self::Activity,
@@ -133,7 +142,7 @@ impl Role {
         }
     }
 
-    pub(super) fn fit(self, name: &str) -> Option<Fit> {
+    pub(crate) fn fit(self, name: &str) -> Option<Fit> {
         let place = |list: &str, word: &str| {
             list.contains(word).then(|| list.split_whitespace().position(|other| other == word))?
         };
@@ -178,13 +187,13 @@ pub(crate) fn case_attribute_name(column: &str) -> Option<&str> {
 }
 
 /// Whether two names differ only in case, spaces and punctuation.
-pub(super) fn same(a: &str, b: &str) -> bool {
+pub(crate) fn same(a: &str, b: &str) -> bool {
     let letters = words(a).concat();
     a == b || (!letters.is_empty() && letters == words(b).concat())
 }
 
 /// Whether a name ends like that of an identifier.
-pub(super) fn is_identifier(name: &str) -> bool {
+pub(crate) fn is_identifier(name: &str) -> bool {
     words(name).last().is_some_and(|word| ["id", "no", "nr", "number", "key"].contains(&word.as_str()))
 }
 
