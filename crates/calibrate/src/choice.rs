@@ -5,7 +5,7 @@ use flowtwin_discover::{Options, discover};
 use flowtwin_fit::{Cut, Ending};
 use flowtwin_log::{HOUR, Micros, WorkLog};
 use flowtwin_model::units::{counted, percent};
-use flowtwin_simulate::{Inflow, Run, Simulator};
+use flowtwin_simulate::{Budget, Inflow, Run, Simulator};
 use flowtwin_validate::{Distances, Recording, simulated};
 
 use crate::{Error, Settings, calibrate_on};
@@ -41,7 +41,7 @@ pub(crate) fn against_concurrency(
         let flow =
             discover(&earlier, &Options { unfinished: unfinished.clone(), sequential, ageless: false })?;
         let model = calibrate_on(flow, &earlier, &Cut::known(&earlier, unfinished.clone()), settings)?.model;
-        Ok::<_, Error>(distance(&later, &Simulator::new(&model)?, settings.seed)?)
+        Ok::<_, Error>(distance(&later, &Simulator::new(&model)?, &simulated::budget(log), settings.seed)?)
     };
     let (concurrent, sequential) = rayon::join(|| distance(false), || distance(true));
     let (concurrent, sequential) = (concurrent?, sequential?);
@@ -63,14 +63,19 @@ struct Distance {
 }
 
 /// Simulates the real arrivals.
-fn distance(real: &WorkLog, simulator: &Simulator, seed: u64) -> Result<Distance, flowtwin_simulate::Error> {
+fn distance(
+    real: &WorkLog,
+    simulator: &Simulator,
+    budget: &Budget,
+    seed: u64,
+) -> Result<Distance, flowtwin_simulate::Error> {
     let mut arrivals: Vec<Micros> = real.cases.iter().map(|case| real.arrival(case)).collect();
     arrivals.sort_unstable();
     let (recording, mut sums) = (Recording::of(real), [0.0; 3]);
     let replications = (SIMULATED_ITEMS / real.items.len()).clamp(1, MOST_REPLICATIONS);
     for replication in 0..replications as u64 {
         let run = Run { seed, replication, ..Run::new(Inflow::At(&arrivals)) };
-        let (log, _) = simulated::record(simulator, &run, &real.timezone, Micros::MAX)?;
+        let log = simulated::record(simulator, budget, &run, &real.timezone)?.log;
         let Distances { ngd, red, ctd, .. } =
             Distances::between(real, &recording.imitate(&log).unwrap_or(log));
         sums = [sums[0] + ngd, sums[1] + red, sums[2] + ctd];

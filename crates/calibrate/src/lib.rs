@@ -163,6 +163,10 @@ fn calibrate_on(
     }
     notes.extend(outside::rescale(&parameters, &trials, &observed, &mut adjustments, &mut trial)?);
 
+    warnings.extend(trial.excess.iter().map(|excess| {
+        format!("With the log's own arrivals, a trial of the model was cut short: {excess}. Do not rely on its times.")
+    }));
+
     let mut model = assemble(&adjustments);
     model.notes.splice(0..0, [origin(log, cut)]);
     model.notes.extend(notes);

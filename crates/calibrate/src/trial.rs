@@ -3,7 +3,7 @@
 use flowtwin_fit::{Adjustment, Cut, Ending};
 use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::Model;
-use flowtwin_simulate::{Error, Inflow, Item, Run, Simulator, Sink};
+use flowtwin_simulate::{Budget, Error, Excess, Inflow, Item, Run, Simulator, Sink};
 use rayon::prelude::*;
 
 use crate::WaitingShares;
@@ -93,6 +93,8 @@ impl Waited {
 
 pub(crate) struct Trial {
     pub waited: Vec<Waited>,
+    /// Why one of its runs was cut short.
+    pub excess: Option<Excess>,
     cases: usize,
 }
 
@@ -116,15 +118,13 @@ impl Trial {
 
 struct Tally {
     by_activity: Vec<Waited>,
-    /// Later items are left out, as a log that breaks off there leaves them out.
-    until: Micros,
+    /// A log that breaks off does not show the items that are open then, so they are left out here too.
+    breaks_off: bool,
 }
 
 impl Sink for Tally {
     fn item(&mut self, item: &Item) {
-        if let Some(sums) =
-            self.by_activity.get_mut(item.activity as usize).filter(|_| item.end <= self.until)
-        {
+        if let Some(sums) = self.by_activity.get_mut(item.activity as usize) {
             let outside = item.waits.outside as f64;
             sums.add(&Waited {
                 items: 1.0,
@@ -136,6 +136,12 @@ impl Sink for Tally {
             });
         }
     }
+
+    fn open_item(&mut self, item: &Item) {
+        if !self.breaks_off {
+            self.item(item);
+        }
+    }
 }
 
 /// Runs the model that some adjustments give. All runs share their random numbers.
@@ -143,7 +149,8 @@ pub(crate) struct Trials<'a> {
     log: &'a WorkLog,
     assemble: &'a (dyn Fn(&[Adjustment]) -> Model + Sync),
     arrivals: Vec<Micros>,
-    until: Micros,
+    budget: Budget,
+    until: Option<Micros>,
     future: Micros,
     seed: u64,
 }
@@ -158,47 +165,56 @@ impl<'a> Trials<'a> {
     ) -> Self {
         let mut arrivals: Vec<Micros> = log.cases.iter().map(|case| log.arrival(case)).collect();
         arrivals.sort_unstable();
-        let until = if cut.ending == Ending::BrokenOff { cut.end } else { Micros::MAX };
-        Self { log, assemble, arrivals, until, future, seed }
+        let until = (cut.ending == Ending::BrokenOff).then_some(cut.end);
+        Self {
+            log,
+            assemble,
+            arrivals,
+            budget: flowtwin_validate::simulated::budget(log),
+            until,
+            future,
+            seed,
+        }
     }
 
     /// With the log's own arrivals, repeated until there are about `items` items.
     pub fn past(&self, adjustments: &[Adjustment], items: usize) -> Result<Trial, Error> {
-        self.run(adjustments, Run::new(Inflow::At(&self.arrivals)), self.until, items)
+        self.run(adjustments, Run { stop: self.until, ..Run::new(Inflow::At(&self.arrivals)) }, items)
     }
 
     /// With as many cases again after the log's end.
     pub fn future(&self, adjustments: &[Adjustment], items: usize) -> Result<Trial, Error> {
         let run = Run { start: Some(self.future), ..Run::cases(self.arrivals.len() as u64) };
-        self.run(adjustments, run, Micros::MAX, items)
+        self.run(adjustments, run, items)
     }
 
     pub fn replications(&self, items: usize) -> usize {
         (items / self.log.items.len().max(1)).clamp(1, MOST_REPLICATIONS)
     }
 
-    fn run(&self, adjustments: &[Adjustment], run: Run, until: Micros, items: usize) -> Result<Trial, Error> {
+    fn run(&self, adjustments: &[Adjustment], run: Run, items: usize) -> Result<Trial, Error> {
         let model = (self.assemble)(adjustments);
         let simulator = Simulator::new(&model)?;
         let replicate = |replication: usize| {
-            let mut tally = Tally { by_activity: vec![Waited::default(); model.activities.len()], until };
-            match simulator.run(&Run { seed: self.seed, replication: replication as u64, ..run }, &mut tally)
-            {
-                // What ended until then shows well enough where the queues grow.
-                Ok(_) | Err(Error::TooManyOpenItems(_)) => Ok(tally.by_activity),
-                Err(error) => Err(error),
-            }
+            let mut tally = Tally {
+                by_activity: vec![Waited::default(); model.activities.len()],
+                breaks_off: run.stop.is_some(),
+            };
+            let run = Run { seed: self.seed, replication: replication as u64, ..run };
+            let (_, excess) = simulator.run_within(&self.budget, &run, &mut tally)?;
+            Ok((tally.by_activity, excess))
         };
         let replications = self.replications(items);
-        let runs: Vec<Result<Vec<Waited>, Error>> =
-            (0..replications).into_par_iter().map(replicate).collect();
+        let runs: Vec<Result<_, Error>> = (0..replications).into_par_iter().map(replicate).collect();
         let mut sums = vec![Waited::default(); self.log.activities.len()];
+        let mut excess = None;
         for run in runs {
-            let run = run?;
+            let (run, own_excess) = run?;
+            excess = excess.or(own_excess);
             for (sum, name) in sums.iter_mut().zip(&self.log.activities) {
                 model.activities.get_index_of(name).into_iter().for_each(|activity| sum.add(&run[activity]));
             }
         }
-        Ok(Trial { waited: sums, cases: replications * self.arrivals.len() })
+        Ok(Trial { waited: sums, excess, cases: replications * self.arrivals.len() })
     }
 }

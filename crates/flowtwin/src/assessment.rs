@@ -3,13 +3,13 @@
 use flowtwin_fit::{Cut, Ending};
 use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::{Duration, Model};
-use flowtwin_simulate::{Estimate, Kpis, Run, Simulator};
+use flowtwin_simulate::{Budget, Estimate, Kpis, Run, Simulator};
 use flowtwin_validate::{Profile, Recording, Validation};
 use rayon::prelude::*;
 
 use crate::report::{Portrait, Portraits};
-use crate::simulated;
 use flowtwin_calibrate::{Settings, calibrate};
+use flowtwin_validate::simulated::{Recorded, budget, record};
 
 /// Small logs are simulated more often, up to about this many items in all.
 const ITEMS: usize = 400_000;
@@ -57,7 +57,7 @@ pub struct Assessment {
 impl Assessment {
     pub fn of(log: &WorkLog, model: &Model, settings: &Settings) -> anyhow::Result<Self> {
         let cut = Cut::of(log);
-        let (fitted, kpis) = compare(log, model, as_in(log, settings.seed), &cut)?;
+        let (fitted, kpis) = compare(log, model, as_in(log, settings.seed), &budget(log), &cut)?;
         Ok(Self { fitted, kpis, held_out: hold_out(log, &cut, settings)? })
     }
 }
@@ -71,13 +71,14 @@ fn compare(
     real: &WorkLog,
     model: &Model,
     run: Run,
+    budget: &Budget,
     cut: &Cut,
 ) -> anyhow::Result<(Comparison, Kpis<Estimate>)> {
     let (simulator, recording) = (Simulator::new(model)?, Recording::of(real));
-    let until = if cut.ending == Ending::BrokenOff { cut.end } else { Micros::MAX };
+    let stop = (cut.ending == Ending::BrokenOff).then_some(cut.end);
     let replicate = |replication: usize| {
-        let run = Run { replication: replication as u64, ..run };
-        let (log, kpis) = simulated::record(&simulator, &run, &real.timezone, until)?;
+        let run = Run { replication: replication as u64, stop, ..run };
+        let Recorded { log, kpis, .. } = record(&simulator, budget, &run, &real.timezone)?;
         anyhow::Ok((mine(&recording.imitate(&log).unwrap_or(log)), kpis))
     };
     let replications = (ITEMS / real.items.len().max(1)).clamp(1, MOST_REPLICATIONS);
@@ -111,7 +112,7 @@ fn hold_out(log: &WorkLog, cut: &Cut, settings: &Settings) -> anyhow::Result<Opt
         warm_up: Duration::from_seconds(warm_up as f64 / 1e6),
         ..as_in(&unseen, settings.seed)
     };
-    Ok(Some(compare(&unseen, &model, run, cut)?.0))
+    Ok(Some(compare(&unseen, &model, run, &budget(log), cut)?.0))
 }
 
 /// The items that had ended by a moment, and for each of their cases whether it `goes_on`.

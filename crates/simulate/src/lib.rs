@@ -2,6 +2,7 @@
 //!
 //! Internal to flowtwin: this interface may change in any release.
 
+mod budget;
 mod compiled;
 mod engine;
 mod error;
@@ -17,6 +18,7 @@ mod state;
 pub mod study;
 mod time;
 
+pub use budget::{Budget, Excess, LogSize};
 pub use error::Error;
 pub use estimate::Estimate;
 pub use kpis::{ActivityKpis, Kpis, ResourceKpis};

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::compiled::{Activity, Compiler, Nets, Source, Staff};
 use crate::engine::Engine;
 use crate::time::{ArrivalPlan, DAY, Levels, Shifts, WeeklyPace, Zone, micros};
-use crate::{Error, Inflow, Item, Kpis, Micros, QueueWaits, Run, Sink, Soundness};
+use crate::{Budget, Error, Excess, Inflow, Item, Kpis, Micros, QueueWaits, Run, Sink, Soundness};
 
 #[derive(Debug)]
 pub struct Simulator {
@@ -81,7 +81,27 @@ impl Simulator {
     }
 
     pub fn run(&self, run: &Run, sink: &mut dyn Sink) -> Result<Kpis, Error> {
-        Engine::new(self, run, sink).run()
+        let (kpis, done) = Engine::new(self, run, sink).run();
+        done.map(|()| kpis)
+    }
+
+    /// A trial of a fitted model. If it exceeds the budget, that is a finding, and what happened until then stands.
+    pub fn run_within(
+        &self,
+        budget: &Budget,
+        run: &Run,
+        sink: &mut dyn Sink,
+    ) -> Result<(Kpis, Option<Excess>), Error> {
+        let last_arrival = if let Inflow::At(times) = run.inflow { times.last().copied() } else { None };
+        let horizon = last_arrival.unwrap_or(self.start(run) + micros(run.warm_up.seconds())) + budget.time;
+        let stop = run.stop.unwrap_or(horizon);
+        let (kpis, done) =
+            Engine::new(self, &Run { stop: Some(stop), limits: budget.limits, ..*run }, sink).run();
+        let excess = match done {
+            Ok(()) => Excess::of_time(&kpis).filter(|_| run.stop.is_none()),
+            Err(error) => Some(Excess::of(error)?),
+        };
+        Ok((kpis, excess))
     }
 
     /// Runs these replications side by side, and calls `done` after each.
@@ -96,7 +116,7 @@ impl Simulator {
         replications.into_par_iter().map(one).collect::<Vec<_>>().into_iter().collect()
     }
 
-    /// How long items usually wait for their pile and their resource in the time after `start`.
+    /// How long items usually wait for their batch and their resource in the time after `start`.
     pub fn queue_waits(&self, start: Micros) -> Result<QueueWaits, Error> {
         struct Samples(Vec<Vec<Micros>>);
 

@@ -6,9 +6,15 @@ use crate::Micros;
 
 /// Gets each work item and each case as it ends, in time order. `()` ignores them all.
 pub trait Sink {
+    /// A new case.
+    fn arrival(&mut self, _case: u64, _time: Micros) {}
+
     fn item(&mut self, _item: &Item) {}
 
     fn case(&mut self, _case: &CaseEnd) {}
+
+    /// An item that is still open when the run is cut off, as if it were aborted then.
+    fn open_item(&mut self, _item: &Item) {}
 
     /// Asked after each event; true cuts the run off.
     fn has_enough(&self) -> bool {

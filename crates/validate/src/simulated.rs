@@ -1,7 +1,7 @@
 //! A run's work items as a log that can be mined like a real one.
 
-use flowtwin_log::{Micros, NewItem, WorkLog, WorkLogBuilder};
-use flowtwin_simulate::{CaseEnd, Error, Item, Kpis, Run, Simulator, Sink};
+use flowtwin_log::{DAY, Micros, NewItem, WorkLog, WorkLogBuilder};
+use flowtwin_simulate::{Budget, Error, Excess, Item, Kpis, LogSize, Run, Simulator, Sink};
 use jiff::tz::TimeZone;
 
 /// With the simulator's own numbers for its activity and resource.
@@ -26,39 +26,60 @@ pub fn outcome_of(item: &Item) -> flowtwin_log::Outcome {
     }
 }
 
-/// Leaves out the cases of the warm-up, and items that end after `until`.
-pub fn record(
-    simulator: &Simulator,
-    run: &Run,
-    zone: &TimeZone,
-    until: Micros,
-) -> Result<(WorkLog, Kpis), Error> {
-    let mut recorder = Recorder { items: Vec::new(), warming_up: 0 };
-    let kpis = simulator.run(run, &mut recorder)?;
+/// What a trial that imitates this log may use.
+pub fn budget(log: &WorkLog) -> Budget {
+    let period = log.period();
+    Budget::new(LogSize {
+        items: log.items.len() as u64,
+        items_of_longest_case: log
+            .cases
+            .iter()
+            .map(|case| log.items_of(case).len() as u64)
+            .max()
+            .unwrap_or(0),
+        days_in_hand: log.items.iter().map(|item| ((item.end - item.start) / DAY) as u64).sum(),
+        period: period.end - period.start,
+    })
+}
+
+pub struct Recorded {
+    pub log: WorkLog,
+    pub kpis: Kpis,
+    pub excess: Option<Excess>,
+}
+
+/// Leaves out the cases of the warm-up, and items that have not ended when the run does.
+pub fn record(simulator: &Simulator, budget: &Budget, run: &Run, zone: &TimeZone) -> Result<Recorded, Error> {
+    let measured_from = simulator.start(run) + (run.warm_up.seconds() * 1e6) as Micros;
+    let mut recorder = Recorder { items: Vec::new(), first_measured: u32::MAX, measured_from };
+    let (kpis, excess) = simulator.run_within(budget, run, &mut recorder)?;
     let mut builder = WorkLogBuilder::new(zone.clone());
     simulator.activities().iter().for_each(|name| _ = builder.activity(name));
     simulator.resources().iter().for_each(|name| _ = builder.resource(name));
-    (1..=kpis.cases as u64).for_each(|number| _ = builder.case(&number.to_string()));
-    for item in
-        recorder.items.into_iter().filter(|item| item.case >= recorder.warming_up && item.end <= until)
-    {
-        builder.push(NewItem { case: item.case - recorder.warming_up, ..item });
+    let first = recorder.first_measured;
+    let cases = recorder.items.iter().map(|item| (item.case + 1).saturating_sub(first)).max().unwrap_or(0);
+    (1..=cases).for_each(|number| _ = builder.case(&number.to_string()));
+    for item in recorder.items.into_iter().filter(|item| item.case >= first) {
+        builder.push(NewItem { case: item.case - first, ..item });
     }
-    Ok((builder.finish(), kpis))
+    Ok(Recorded { log: builder.finish(), kpis, excess })
 }
 
 struct Recorder {
     items: Vec<NewItem>,
-    /// These cases have the lowest numbers.
-    warming_up: u32,
+    /// The cases of the warm-up have the lowest numbers.
+    first_measured: u32,
+    measured_from: Micros,
 }
 
 impl Sink for Recorder {
-    fn item(&mut self, item: &Item) {
-        self.items.push(new_item(item.case as u32, item));
+    fn arrival(&mut self, case: u64, time: Micros) {
+        if time >= self.measured_from {
+            self.first_measured = self.first_measured.min(case as u32);
+        }
     }
 
-    fn case(&mut self, case: &CaseEnd) {
-        self.warming_up += u32::from(!case.measured);
+    fn item(&mut self, item: &Item) {
+        self.items.push(new_item(item.case as u32, item));
     }
 }

@@ -6,8 +6,8 @@ use flowtwin_log::Value;
 use flowtwin_model::Datum;
 
 pub use file::write;
+pub use flowtwin_validate::simulated::new_item;
 use flowtwin_validate::simulated::outcome_of;
-pub use flowtwin_validate::simulated::{new_item, record};
 
 pub fn value_of(datum: Datum<'_>) -> Option<Value<'_>> {
     match datum {

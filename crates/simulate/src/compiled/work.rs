@@ -28,8 +28,10 @@ pub(crate) struct Activity {
     pub cost: f64,
     pub skipped: bool,
     /// Empty if it needs nobody.
-    pub seats: Range<usize>,
+    pub performers: Range<usize>,
     pub greatest_share: f64,
+    /// The shares of its performers, added up one by one.
+    pub summed_shares: Vec<f64>,
     pub has_chunks: bool,
 }
 
@@ -44,8 +46,8 @@ pub(crate) enum Order {
 
 #[derive(Debug, Default)]
 pub(crate) struct Staff {
-    pub members: Vec<Member>,
-    pub seats: Vec<Seat>,
+    pub resources: Vec<Resource>,
+    pub performers: Vec<Performer>,
 }
 
 #[derive(Debug)]
@@ -68,17 +70,17 @@ pub(crate) struct Chunks {
 }
 
 #[derive(Debug)]
-pub(crate) struct Member {
-    /// Shared by the members that one resource of the model stands for.
+pub(crate) struct Resource {
+    /// Shared by the individuals that one resource of the model stands for.
     pub terms: Arc<Terms>,
     /// In the order of their activities.
-    pub seats: Vec<usize>,
+    pub performers: Vec<usize>,
 }
 
-/// One member's part in one activity.
+/// One resource's part in one activity.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Seat {
-    pub member: usize,
+pub(crate) struct Performer {
+    pub resource: usize,
     pub activity: usize,
     pub own_service: Option<usize>,
     pub service_factor: f64,
@@ -87,41 +89,41 @@ pub(crate) struct Seat {
 
 impl Staff {
     #[inline]
-    pub fn terms_of(&self, member: usize) -> &Terms {
-        &self.members[member].terms
+    pub fn terms_of(&self, resource: usize) -> &Terms {
+        &self.resources[resource].terms
     }
 
-    pub fn seat(&self, member: usize, activity: usize) -> Option<usize> {
-        let seats = &self.members[member].seats;
-        seats
-            .binary_search_by_key(&activity, |&seat| self.seats[seat].activity)
+    pub fn performer(&self, resource: usize, activity: usize) -> Option<usize> {
+        let performers = &self.resources[resource].performers;
+        performers
+            .binary_search_by_key(&activity, |&performer| self.performers[performer].activity)
             .ok()
-            .map(|found| seats[found])
+            .map(|found| performers[found])
     }
 }
 
 impl Activity {
     #[inline]
-    pub fn service_of(&self, seat: Option<&Seat>) -> (&Sampler, f64) {
-        let own = seat.and_then(|seat| self.own_services.get(seat.own_service?));
-        (own.unwrap_or(&self.service), seat.map_or(1.0, |seat| seat.service_factor))
+    pub fn service_of(&self, performer: Option<&Performer>) -> (&Sampler, f64) {
+        let own = performer.and_then(|performer| self.own_services.get(performer.own_service?));
+        (own.unwrap_or(&self.service), performer.map_or(1.0, |performer| performer.service_factor))
     }
 }
 
 impl Compiler<'_> {
     pub fn work(&self) -> Result<(Vec<Activity>, Staff), Error> {
-        let (mut staff, mut members_of) = (Staff::default(), Vec::new());
+        let (mut staff, mut resources_of) = (Staff::default(), Vec::new());
         for resource in self.model.resources.values() {
             let terms = Arc::new(self.terms(resource)?);
-            let first = staff.members.len();
-            staff
-                .members
-                .extend((0..resource.count).map(|_| Member { terms: terms.clone(), seats: Vec::new() }));
-            members_of.push(first..staff.members.len());
+            let first = staff.resources.len();
+            staff.resources.extend(
+                (0..resource.count).map(|_| Resource { terms: terms.clone(), performers: Vec::new() }),
+            );
+            resources_of.push(first..staff.resources.len());
         }
         let activities = self.model.activities.values().enumerate();
         let activities =
-            activities.map(|(number, activity)| self.activity(number, activity, &members_of, &mut staff));
+            activities.map(|(number, activity)| self.activity(number, activity, &resources_of, &mut staff));
         Ok((activities.collect::<Result<_, _>>()?, staff))
     }
 
@@ -156,22 +158,28 @@ impl Compiler<'_> {
         &self,
         number: usize,
         activity: &model::Activity,
-        members_of: &[Range<usize>],
+        resources_of: &[Range<usize>],
         staff: &mut Staff,
     ) -> Result<Activity, Error> {
-        let (first, mut own_services) = (staff.seats.len(), Vec::new());
+        let (first, mut own_services) = (staff.performers.len(), Vec::new());
         for (resource, performer) in self.model.performers(activity) {
             let service = performer.and_then(|performer| performer.service.as_ref());
             let own_service = service.map(|_| own_services.len());
             own_services.extend(service.map(|service| self.sampler(service)).transpose()?);
             let (service_factor, share) = performer.map_or((1.0, 1.0), |own| (own.service_factor, own.share));
-            for member in members_of[resource].clone() {
-                staff.members[member].seats.push(staff.seats.len());
-                staff.seats.push(Seat { member, activity: number, own_service, service_factor, share });
+            for resource in resources_of[resource].clone() {
+                staff.resources[resource].performers.push(staff.performers.len());
+                staff.performers.push(Performer {
+                    resource,
+                    activity: number,
+                    own_service,
+                    service_factor,
+                    share,
+                });
             }
         }
         let wait = |wait: &model::Wait| Ok((self.circumstances(&wait.context)?, self.sampler(&wait.time)?));
-        let seats = &staff.seats[first..];
+        let performers = &staff.performers[first..];
         Ok(Activity {
             service: self.sampler(&activity.service)?,
             own_services,
@@ -191,9 +199,18 @@ impl Compiler<'_> {
             batch: activity.batch.clone(),
             cost: activity.cost,
             skipped: activity.skipped,
-            seats: first..staff.seats.len(),
-            greatest_share: seats.iter().map(|seat| seat.share).fold(0.0, f64::max),
-            has_chunks: seats.iter().any(|seat| staff.terms_of(seat.member).chunks.is_some()),
+            performers: first..staff.performers.len(),
+            greatest_share: performers.iter().map(|performer| performer.share).fold(0.0, f64::max),
+            summed_shares: performers
+                .iter()
+                .scan(0.0, |sum, performer| {
+                    *sum += performer.share;
+                    Some(*sum)
+                })
+                .collect(),
+            has_chunks: performers
+                .iter()
+                .any(|performer| staff.terms_of(performer.resource).chunks.is_some()),
         })
     }
 }

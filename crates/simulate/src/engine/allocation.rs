@@ -5,6 +5,7 @@ use rand::RngExt;
 use rand_xoshiro::SplitMix64;
 
 use super::Engine;
+use crate::Error;
 use crate::compiled::Activity;
 use crate::random::{Purpose, weighted};
 
@@ -12,84 +13,102 @@ use crate::random::{Purpose, weighted};
 const TRIES: usize = 8;
 
 impl Engine<'_> {
-    /// The seat in whose own queue the item waits, if any. Nobody who is away gets one.
+    /// The performer in whose own queue the item waits, if any. Nobody who is away gets one.
     pub(super) fn allocate(&mut self, id: usize) -> Option<usize> {
         let (execution, staff) = (&self.executions[id], &self.model.staff);
         let number = execution.item.activity;
         let activity = &self.model.work[number];
-        let is_around = |seat: &usize| {
-            let member = staff.seats[*seat].member;
-            !self.members[member].has_left() && staff.terms_of(member).roster.is_around(self.now)
+        let is_around = |performer: &usize| {
+            let resource = staff.performers[*performer].resource;
+            !self.resources[resource].has_left() && staff.terms_of(resource).roster.is_around(self.now)
         };
-        let seats = activity.seats.clone();
+        let performers = activity.performers.clone();
         let in_turn = || {
-            (seats.start + self.desks[number].turn..seats.end)
-                .chain(seats.clone())
-                .take(seats.len())
+            (performers.start + self.pools[number].turn..performers.end)
+                .chain(performers.clone())
+                .take(performers.len())
                 .filter(is_around)
         };
-        let seat = match activity.allocation {
+        let performer = match activity.allocation {
             Allocation::SharedQueue => return None,
             Allocation::RoundRobin => in_turn().next(),
-            Allocation::ShortestQueue => {
-                in_turn().min_by_key(|&seat| self.members[staff.seats[seat].member].backlog())
-            }
+            Allocation::ShortestQueue => in_turn()
+                .min_by_key(|&performer| self.resources[staff.performers[performer].resource].backlog()),
             Allocation::Shares => {
                 let mut chance = execution.key.to(Purpose::Allocation).rng();
-                self.draw_seat(
+                self.draw_performer(
                     activity,
-                    seats.len(),
-                    |position| Some(seats.start + position).filter(is_around),
+                    performers.len(),
+                    |position| Some(performers.start + position).filter(is_around),
                     &mut chance,
                 )
             }
             Allocation::SameAsBefore => {
                 let mut before = self.cases[execution.case].history.iter().rev();
-                before.find_map(|done| staff.seat(done.1? as usize, number)).filter(is_around)
+                before.find_map(|done| staff.performer(done.1? as usize, number)).filter(is_around)
             }
         }?;
-        self.desks[number].turn = seat + 1 - activity.seats.start;
-        Some(seat)
+        self.pools[number].turn = performer + 1 - activity.performers.start;
+        Some(performer)
     }
 
-    /// One of the activity's free seats; one in a chunk if there is any.
+    /// One of the activity's free performers; one in a chunk if there is any.
     #[inline]
-    pub(super) fn draw_free_seat(&mut self, number: usize) -> Option<usize> {
-        let (activity, free) = (&self.model.work[number], &self.desks[number].free);
+    pub(super) fn draw_free_performer(&mut self, number: usize) -> Result<Option<usize>, Error> {
+        if self.pools[number].dormant_from <= self.now
+            && !self.has_one_in_chunk(number)
+            && let Some(performer) = self.draw_among_dormant(number)?
+        {
+            return Ok(Some(performer));
+        }
+        let (activity, free) = (&self.model.work[number], &self.pools[number].free);
         if free.len() <= 1 {
-            return free.first().copied();
+            return Ok(free.first().copied());
         }
         let mut chance = self.chance.clone();
-        let is_ready = |seat: &usize| !self.members[self.model.staff.seats[*seat].member].needs_chunk;
-        let any_will_do = !activity.has_chunks || !free.iter().any(is_ready);
-        let seat = self.draw_seat(
+        let any_will_do = !self.has_one_in_chunk(number);
+        let performer = self.draw_performer(
             activity,
             free.len(),
-            |at| Some(free[at]).filter(|seat| any_will_do || is_ready(seat)),
+            |at| Some(free[at]).filter(|&performer| any_will_do || self.is_in_chunk(performer)),
             &mut chance,
         );
         self.chance = chance;
-        seat
+        Ok(performer)
+    }
+
+    /// Someone who does not work in chunks is always in one.
+    fn is_in_chunk(&self, performer: usize) -> bool {
+        !self.resources[self.model.staff.performers[performer].resource].needs_chunk
     }
 
     #[inline]
-    fn draw_seat(
+    fn has_one_in_chunk(&self, activity: usize) -> bool {
+        self.model.work[activity].has_chunks
+            && self.pools[activity].free.iter().any(|&performer| self.is_in_chunk(performer))
+    }
+
+    #[inline]
+    fn draw_performer(
         &self,
         activity: &Activity,
         count: usize,
-        seat_at: impl Fn(usize) -> Option<usize>,
+        performer_at: impl Fn(usize) -> Option<usize>,
         chance: &mut SplitMix64,
     ) -> Option<usize> {
-        let share = |seat: usize| self.model.staff.seats[seat].share;
+        let share = |performer: usize| self.model.staff.performers[performer].share;
         for _ in 0..TRIES.min(count) {
             let draw = chance.random::<f64>() * count as f64;
             let position = draw as usize;
-            let seat = seat_at(position)
-                .filter(|&seat| (draw - position as f64) * activity.greatest_share < share(seat));
-            if seat.is_some() {
-                return seat;
+            let performer = performer_at(position)
+                .filter(|&performer| (draw - position as f64) * activity.greatest_share < share(performer));
+            if performer.is_some() {
+                return performer;
             }
         }
-        weighted((0..count).filter_map(&seat_at).map(|seat| (seat, share(seat))), chance.random())
+        weighted(
+            (0..count).filter_map(&performer_at).map(|performer| (performer, share(performer))),
+            chance.random(),
+        )
     }
 }

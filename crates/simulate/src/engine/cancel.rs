@@ -8,7 +8,7 @@ use crate::compiled::Task;
 
 impl Engine<'_> {
     /// Does what a completing task's `cancels`, `completes` and `ends` say.
-    pub(super) fn strike(&mut self, scope: usize, task: &Task) {
+    pub(super) fn apply_cancellations(&mut self, scope: usize, task: &Task) {
         if !task.cancels.is_empty() {
             self.scopes[scope].marking.cancel(&self.model.nets, task);
             self.abort_in(scope, |node, _| task.cancels.contains(&node));
@@ -70,7 +70,7 @@ impl Engine<'_> {
             Stage::Instances | Stage::Subnet(_) => self.containers -= 1,
             _ => self.abort_item(id),
         }
-        self.ticket(id, Stage::Passing);
+        self.enter_stage(id, Stage::Passing);
         if let Stage::Subnet(scope) = stage { Some(scope as usize) } else { None }
     }
 }

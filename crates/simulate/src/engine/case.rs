@@ -46,19 +46,19 @@ pub(super) struct Scope {
 }
 
 /// A case as expressions see it.
-pub(super) struct Seen<'b, 'a> {
+pub(super) struct CaseView<'b, 'a> {
     case: &'b Case<'a>,
     now: Micros,
 }
 
 impl<'a> Case<'a> {
     #[inline(always)]
-    pub fn at(&self, now: Micros) -> Seen<'_, 'a> {
-        Seen { case: self, now }
+    pub fn at(&self, now: Micros) -> CaseView<'_, 'a> {
+        CaseView { case: self, now }
     }
 }
 
-impl<'a> Seen<'_, 'a> {
+impl<'a> CaseView<'_, 'a> {
     #[inline(always)]
     pub fn is_in(&self, circumstances: &'a Circumstances) -> bool {
         let Circumstances { after, when, arrived } = circumstances;
@@ -70,7 +70,7 @@ impl<'a> Seen<'_, 'a> {
     }
 }
 
-impl<'a> Facts<'a> for Seen<'_, 'a> {
+impl<'a> Facts<'a> for CaseView<'_, 'a> {
     fn attribute(&self, attribute: usize) -> Datum<'a> {
         self.case.data[attribute]
     }
@@ -156,7 +156,7 @@ impl<'a> Engine<'a> {
             measured,
             data: &case.data,
         };
-        self.tally.case_ends(&end);
+        self.statistics.case_ends(&end);
         self.sink.case(&end);
         self.close_scope(self.cases[id].root);
         self.cases.release(id);

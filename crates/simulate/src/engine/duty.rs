@@ -5,22 +5,24 @@ use std::collections::VecDeque;
 use flowtwin_model::{BatchMode, WorkloadMeasure};
 use smallvec::SmallVec;
 
-use super::agenda::Event;
-use super::execution::{Stage, strike_off};
+use super::event_list::Event;
+use super::execution::{Stage, remove_execution};
 use super::{Done, Engine};
 use crate::Micros;
 use crate::random::Key;
 use crate::time::{NEVER, Span, micros};
 
 #[derive(Debug, Default)]
-pub(super) struct Member {
+pub(super) struct ResourceState {
     pub attendance: Key,
     pub stamp: u64,
     /// The present or next stretch of duty.
-    span: Span,
+    pub span: Span,
+    /// Nothing waits for it, so it has no events, and counts neither as on duty nor as free.
+    pub is_dormant: bool,
     pub on_duty: bool,
     pub is_free: bool,
-    in_hand: SmallVec<[u32; 2]>,
+    pub in_hand: SmallVec<[u32; 2]>,
     /// Of those, the ones that take up capacity, and the ones being worked on.
     held: u32,
     load: i64,
@@ -33,8 +35,8 @@ pub(super) struct Member {
     chunks_used: (i64, u32),
     completions: VecDeque<Micros>,
     pub items: u64,
-    since: Micros,
-    times: Times,
+    pub since: Micros,
+    pub times: Times,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -46,7 +48,7 @@ pub(super) struct Times {
     pub worked: f64,
 }
 
-impl Member {
+impl ResourceState {
     pub fn new(attendance: Key, start: Micros) -> Self {
         Self { attendance, span: (start, start), since: start, ..Self::default() }
     }
@@ -90,48 +92,59 @@ impl Member {
 }
 
 impl Engine<'_> {
-    /// Brings a member up to date with its roster and its chunks.
+    /// Its shift, chunk or horizon changes.
     pub(super) fn review(&mut self, number: usize) -> Done {
-        let (now, terms, member) = (self.now, self.model.staff.terms_of(number), &mut self.members[number]);
-        member.change_load(0, now);
-        let had_left = member.has_left();
-        if member.span.1 <= now {
-            member.span =
-                terms.roster.next(now, &self.model.zone, member.attendance).unwrap_or((NEVER, NEVER));
+        self.update_duty(number)?;
+        if self.next_duty_change(number) != NEVER && self.can_lie_dormant(number) {
+            self.make_dormant(number);
+        } else {
+            self.plan_duty_change(number);
         }
-        let (on_duty, leaves) = (member.span.0 <= now, member.has_left() && !had_left);
-        if on_duty != std::mem::replace(&mut member.on_duty, on_duty) {
+        Ok(())
+    }
+
+    /// Brings a resource up to date with its roster and its chunks.
+    pub(super) fn update_duty(&mut self, number: usize) -> Done {
+        let (now, terms, resource) =
+            (self.now, self.model.staff.terms_of(number), &mut self.resources[number]);
+        resource.change_load(0, now);
+        let had_left = resource.has_left();
+        if resource.span.1 <= now {
+            resource.span =
+                terms.roster.next(now, &self.model.zone, resource.attendance).unwrap_or((NEVER, NEVER));
+        }
+        let (on_duty, leaves) = (resource.span.0 <= now, resource.has_left() && !had_left);
+        if on_duty != std::mem::replace(&mut resource.on_duty, on_duty) {
             // Someone who will not be back finishes what is in hand.
             self.change_duty(number, on_duty, terms.pauses && !leaves);
         }
         if leaves {
             self.leave(number)?;
         }
-        let member = &mut self.members[number];
-        if terms.chunks.is_some() && member.duty_clock(now) >= member.chunk_until {
-            member.needs_chunk = true;
+        let resource = &mut self.resources[number];
+        if terms.chunks.is_some() && resource.duty_clock(now) >= resource.chunk_until {
+            resource.needs_chunk = true;
             if on_duty {
                 self.interrupt(number)?;
             }
         }
-        self.look_up(number);
-        self.plan_turn(number);
+        self.update_availability(number);
         Ok(())
     }
 
-    fn change_duty(&mut self, member: usize, on_duty: bool, pauses: bool) {
-        for &seat in &self.model.staff.members[member].seats {
-            let desk = &mut self.desks[self.model.staff.seats[seat].activity];
-            let was_closed = desk.on_duty == 0;
-            desk.on_duty = if on_duty { desk.on_duty + 1 } else { desk.on_duty - 1 };
-            desk.closed.change(i64::from(desk.on_duty == 0) - i64::from(was_closed), self.now);
+    pub(super) fn change_duty(&mut self, resource: usize, on_duty: bool, pauses: bool) {
+        for &performer in &self.model.staff.resources[resource].performers {
+            let pool = &mut self.pools[self.model.staff.performers[performer].activity];
+            let was_closed = pool.on_duty == 0;
+            pool.on_duty = if on_duty { pool.on_duty + 1 } else { pool.on_duty - 1 };
+            pool.closed.change(i64::from(pool.on_duty == 0) - i64::from(was_closed), self.now);
         }
-        for id in self.members[member].in_hand.clone().into_iter().map(|id| id as usize) {
+        for id in self.resources[resource].in_hand.clone().into_iter().map(|id| id as usize) {
             if on_duty && self.executions[id].stage == Stage::Paused {
                 self.work_on(id);
             } else if !on_duty && pauses && self.goes_beyond_now(id) {
-                self.lay_down(id);
-                self.ticket(id, Stage::Paused);
+                self.suspend_work(id);
+                self.enter_stage(id, Stage::Paused);
             }
         }
     }
@@ -141,115 +154,122 @@ impl Engine<'_> {
         execution.stage == Stage::Working && execution.item.resumed + execution.item.remaining > self.now
     }
 
-    fn leave(&mut self, member: usize) -> Done {
-        for &seat in &self.model.staff.members[member].seats {
-            let activity = self.model.staff.seats[seat].activity;
-            let desk = &mut self.desks[activity];
-            desk.staff -= 1;
-            if desk.staff == 0 && desk.shared.len > 0 {
+    fn leave(&mut self, resource: usize) -> Done {
+        for &performer in &self.model.staff.resources[resource].performers {
+            let activity = self.model.staff.performers[performer].activity;
+            let pool = &mut self.pools[activity];
+            pool.staff -= 1;
+            if pool.staff == 0 && pool.shared.len > 0 {
                 return Err(self.unstaffed(activity));
             }
-            self.hand_back(seat)?;
+            self.hand_back(performer)?;
         }
         Ok(())
     }
 
-    /// A pile that is done together cannot be divided, so it is finished.
-    fn interrupt(&mut self, member: usize) -> Done {
-        for id in self.members[member].in_hand.clone().into_iter().map(|id| id as usize) {
+    /// A batch that is done together cannot be divided, so it is finished.
+    fn interrupt(&mut self, resource: usize) -> Done {
+        for id in self.resources[resource].in_hand.clone().into_iter().map(|id| id as usize) {
             let batch = &self.model.work[self.executions[id].item.activity].batch;
             if self.goes_beyond_now(id)
                 && batch.as_ref().is_none_or(|batch| batch.mode != BatchMode::Together)
             {
-                self.lay_down(id);
-                self.let_go(id);
+                self.suspend_work(id);
+                self.release_resource(id);
                 self.enqueue(id, None, true)?;
             }
         }
         Ok(())
     }
 
-    /// Lists the member as free or not.
+    /// Lists the resource as free or not.
     #[inline(always)]
-    fn look_up(&mut self, number: usize) {
-        let (terms, member) = (self.model.staff.terms_of(number), &self.members[number]);
-        let is_free = member.on_duty
-            && member.held < terms.capacity
-            && !(member.needs_chunk && self.next_horizon(number).is_some());
+    fn update_availability(&mut self, number: usize) {
+        let (terms, resource) = (self.model.staff.terms_of(number), &self.resources[number]);
+        let is_free = resource.on_duty
+            && resource.held < terms.capacity
+            && !(resource.needs_chunk && self.next_horizon(number).is_some());
         self.list_as_free(number, is_free);
     }
 
-    /// If the member has used up this horizon's chunks, its time on duty until the next.
-    fn next_horizon(&self, number: usize) -> Option<Micros> {
-        let (chunks, member) = (self.model.staff.terms_of(number).chunks?, &self.members[number]);
-        let clock = member.duty_clock(self.now);
-        (member.chunks_used >= (clock / chunks.horizon, chunks.per_horizon))
+    /// If the resource has used up this horizon's chunks, its time on duty until the next.
+    pub(super) fn next_horizon(&self, number: usize) -> Option<Micros> {
+        let (chunks, resource) = (self.model.staff.terms_of(number).chunks?, &self.resources[number]);
+        let clock = resource.duty_clock(self.now);
+        (resource.chunks_used >= (clock / chunks.horizon, chunks.per_horizon))
             .then(|| chunks.horizon - clock % chunks.horizon)
     }
 
-    fn plan_turn(&mut self, number: usize) {
-        let member = &self.members[number];
+    fn next_duty_change(&self, number: usize) -> Micros {
+        let resource = &self.resources[number];
         let chunk_change = match self.model.staff.terms_of(number).chunks {
-            Some(_) if member.needs_chunk => self.next_horizon(number),
-            Some(_) => Some(member.chunk_until - member.duty_clock(self.now)),
+            Some(_) if resource.needs_chunk => self.next_horizon(number),
+            Some(_) => Some(resource.chunk_until - resource.duty_clock(self.now)),
             None => None,
         };
-        let time = if member.on_duty {
-            member.span.1.min(chunk_change.map_or(NEVER, |left| self.now + left))
+        if resource.on_duty {
+            resource.span.1.min(chunk_change.map_or(NEVER, |left| self.now + left))
         } else {
-            member.span.0
-        };
-        self.members[number].stamp =
-            if time == NEVER { 0 } else { self.agenda.plan(time, Event::Turn(number as u32)) };
+            resource.span.0
+        }
+    }
+
+    pub(super) fn plan_duty_change(&mut self, number: usize) {
+        let time = self.next_duty_change(number);
+        self.resources[number].stamp =
+            if time == NEVER { 0 } else { self.event_list.plan(time, Event::DutyChange(number as u32)) };
     }
 
     #[inline(always)]
-    pub(super) fn take_in_hand(&mut self, id: usize, number: usize) {
-        let (item, member) = (&mut self.executions[id].item, &mut self.members[number]);
-        item.member = Some(number as u32);
-        member.in_hand.push(id as u32);
-        member.held += u32::from(!item.rides);
-        if member.needs_chunk
+    pub(super) fn seize_resource(&mut self, id: usize, number: usize) {
+        let (item, resource) = (&mut self.executions[id].item, &mut self.resources[number]);
+        item.resource = Some(number as u32);
+        resource.in_hand.push(id as u32);
+        resource.held += u32::from(!item.joins_batch);
+        if resource.needs_chunk
             && let Some(chunks) = self.model.staff.terms_of(number).chunks
         {
-            let clock = member.duty_clock(self.now);
-            let (horizon, (last, used)) = (clock / chunks.horizon, member.chunks_used);
-            member.chunks_used = (horizon, if horizon == last { used + 1 } else { 1 });
-            (member.chunk_until, member.needs_chunk) = (clock + chunks.length, false);
-            self.plan_turn(number);
+            let clock = resource.duty_clock(self.now);
+            let (horizon, (last, used)) = (clock / chunks.horizon, resource.chunks_used);
+            resource.chunks_used = (horizon, if horizon == last { used + 1 } else { 1 });
+            (resource.chunk_until, resource.needs_chunk) = (clock + chunks.length, false);
+            self.plan_duty_change(number);
         }
-        self.look_up(number);
+        self.update_availability(number);
     }
 
     #[inline(always)]
-    pub(super) fn let_go(&mut self, id: usize) {
+    pub(super) fn release_resource(&mut self, id: usize) {
         let item = &self.executions[id].item;
-        let Some(number) = item.member.map(|member| member as usize) else { return };
-        let member = &mut self.members[number];
-        strike_off(&mut member.in_hand, id);
-        member.held -= u32::from(!item.rides);
-        self.look_up(number);
+        let Some(number) = item.resource.map(|resource| resource as usize) else { return };
+        let resource = &mut self.resources[number];
+        remove_execution(&mut resource.in_hand, id);
+        resource.held -= u32::from(!item.joins_batch);
+        self.update_availability(number);
     }
 
-    pub(super) fn has_room(&self, member: usize) -> bool {
-        !self.members[member].has_left()
-            && self.members[member].held < self.model.staff.terms_of(member).capacity
+    pub(super) fn has_room(&self, resource: usize) -> bool {
+        !self.resources[resource].has_left()
+            && self.resources[resource].held < self.model.staff.terms_of(resource).capacity
     }
 
-    /// The factor on the service time of an item that the member has just taken from a queue.
+    /// The factor on the service time of an item that the resource has just taken from a queue.
     #[inline(always)]
     pub(super) fn speed_factor(&self, number: usize) -> f64 {
-        let (staff, member) = (&self.model.staff, &self.members[number]);
+        let (staff, resource) = (&self.model.staff, &self.resources[number]);
         let workload = |measure: WorkloadMeasure| match measure {
             WorkloadMeasure::QueueLength => {
-                let desks =
-                    staff.members[number].seats.iter().map(|&seat| &self.desks[staff.seats[seat].activity]);
-                f64::from(1 + member.queued)
-                    + desks.map(|desk| f64::from(desk.shared.len) / desk.staff.max(1) as f64).sum::<f64>()
+                let pools = staff.resources[number]
+                    .performers
+                    .iter()
+                    .map(|&performer| &self.pools[staff.performers[performer].activity]);
+                f64::from(1 + resource.queued)
+                    + pools.map(|pool| f64::from(pool.shared.len) / pool.staff.max(1) as f64).sum::<f64>()
             }
             WorkloadMeasure::HowBusy(horizon) => {
                 let from = self.now - micros(horizon.seconds());
-                (member.completions.len() - member.completions.partition_point(|&time| time < from)) as f64
+                (resource.completions.len() - resource.completions.partition_point(|&time| time < from))
+                    as f64
             }
         };
         staff.terms_of(number).speed.iter().map(|speed| speed.factor(workload(speed.measure))).product()

@@ -2,8 +2,8 @@
 
 use smallvec::{Array, SmallVec};
 
-use super::agenda::Event;
-use super::instances::Brood;
+use super::event_list::Event;
+use super::instances::InstanceCounts;
 use super::{Engine, Step};
 use crate::compiled::{Body, Task};
 use crate::random::Key;
@@ -19,8 +19,8 @@ pub(super) enum Stage {
     Instances,
     Subnet(u32),
     Outside,
-    Piled,
-    /// In the queue of this seat, or else in the shared one.
+    Batched,
+    /// In the queue of this performer, or else in the shared one.
     Queued(Option<u32>),
     Working,
     Paused,
@@ -28,7 +28,7 @@ pub(super) enum Stage {
 
 #[derive(Debug, Default)]
 pub(super) struct Execution {
-    /// That of its one valid ticket or event; 0 if it has none.
+    /// That of its one valid handle or event; 0 if it has none.
     pub stamp: u64,
     pub key: Key,
     pub case: usize,
@@ -38,7 +38,7 @@ pub(super) struct Execution {
     /// The execution that it is one instance of.
     pub parent: Option<u32>,
     pub offer: Option<Box<Offer>>,
-    pub brood: Option<Box<Brood>>,
+    pub instance_counts: Option<Box<InstanceCounts>>,
     pub item: Work,
 }
 
@@ -55,7 +55,7 @@ pub(super) struct Offer {
 pub(super) struct Work {
     pub activity: usize,
     pub enabled: Micros,
-    /// When its outside wait ended, and when its pile was released.
+    /// When its outside wait ended, and when its batch was released.
     pub ready: Micros,
     pub queued: Micros,
     pub start: Option<Micros>,
@@ -67,20 +67,20 @@ pub(super) struct Work {
     /// Of its service time, as of `resumed`.
     pub remaining: Micros,
     pub cost: f64,
-    pub member: Option<u32>,
-    pub pile: Option<u32>,
+    pub resource: Option<u32>,
+    pub batch: Option<u32>,
     /// It is done together with another item, which takes up the resource.
-    pub rides: bool,
+    pub joins_batch: bool,
 }
 
 /// Refers to an execution for as long as that stays where it was put.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Ticket {
+pub(super) struct Handle {
     pub stamp: u64,
     id: u32,
 }
 
-impl Ticket {
+impl Handle {
     #[inline(always)]
     pub fn id(self) -> usize {
         self.id as usize
@@ -89,7 +89,7 @@ impl Ticket {
 
 /// The list's last execution takes the place of this one.
 #[inline(always)]
-pub(super) fn strike_off<A: Array<Item = u32>>(list: &mut SmallVec<A>, id: usize) {
+pub(super) fn remove_execution<A: Array<Item = u32>>(list: &mut SmallVec<A>, id: usize) {
     match list.pop() {
         Some(last) if last as usize != id => match list.iter_mut().find(|other| **other as usize == id) {
             Some(place) => *place = last,
@@ -121,36 +121,37 @@ impl<'a> Engine<'a> {
         let execution = &mut self.executions[id];
         let scope = &mut self.scopes[execution.scope];
         execution.stamp = 0;
-        execution.brood = None;
+        execution.instance_counts = None;
         scope.offers -= u32::from(execution.offer.take().is_some());
         self.containers -= usize::from(matches!(execution.stage, Stage::Instances | Stage::Subnet(_)));
         execution.stage = Stage::Passing;
-        strike_off(&mut scope.executions, id);
+        remove_execution(&mut scope.executions, id);
         self.steps.push_back(Step::Settle(execution.scope));
         self.executions.release(id);
     }
 
-    /// Moves it to a stage, which voids its earlier ticket or event.
+    /// Moves it to a stage, which voids its earlier handle or event.
     #[inline(always)]
-    pub(super) fn ticket(&mut self, id: usize, stage: Stage) -> Ticket {
+    pub(super) fn enter_stage(&mut self, id: usize, stage: Stage) -> Handle {
         let execution = &mut self.executions[id];
-        (execution.stage, execution.stamp) = (stage, self.agenda.stamp());
-        Ticket { stamp: execution.stamp, id: id as u32 }
+        (execution.stage, execution.stamp) = (stage, self.event_list.stamp());
+        Handle { stamp: execution.stamp, id: id as u32 }
     }
 
     #[inline(always)]
-    pub(super) fn is_valid(&self, ticket: Ticket) -> bool {
-        self.executions[ticket.id()].stamp == ticket.stamp
+    pub(super) fn is_valid(&self, handle: Handle) -> bool {
+        self.executions[handle.id()].stamp == handle.stamp
     }
 
     #[inline(always)]
     pub(super) fn wait_until(&mut self, id: usize, stage: Stage, time: Micros) {
         if self.rehearsal.is_some() {
-            let ticket = self.ticket(id, stage);
-            self.rehearsal.iter_mut().for_each(|waits| waits.push((ticket, time)));
+            let handle = self.enter_stage(id, stage);
+            self.rehearsal.iter_mut().for_each(|waits| waits.push((handle, time)));
         } else {
             let execution = &mut self.executions[id];
-            (execution.stage, execution.stamp) = (stage, self.agenda.plan(time, Event::Execution(id as u32)));
+            (execution.stage, execution.stamp) =
+                (stage, self.event_list.plan(time, Event::Execution(id as u32)));
         }
     }
 
@@ -169,7 +170,11 @@ impl<'a> Engine<'a> {
         let all =
             self.scopes[scope].executions.iter().map(|&id| (id as usize, &self.executions[id as usize]));
         all.filter(|(_, execution)| {
-            execution.parent.is_none() && execution.brood.as_ref().is_none_or(|brood| !brood.has_gone_on)
+            execution.parent.is_none()
+                && execution
+                    .instance_counts
+                    .as_ref()
+                    .is_none_or(|instance_counts| !instance_counts.has_gone_on)
         })
     }
 }

@@ -1,12 +1,12 @@
 //! New cases.
 
-use super::agenda::Event;
+use super::event_list::Event;
 use super::{Done, Engine};
 use crate::random::{Key, Purpose};
 use crate::time::{ArrivalClock, NEVER, micros};
 use crate::{Error, Inflow, Micros, Run, Simulator};
 
-pub(super) struct Newcomers<'a> {
+pub(super) struct Arrivals<'a> {
     clock: ArrivalClock<'a>,
     key: Key,
     /// When the next one arrives.
@@ -18,7 +18,7 @@ pub(super) struct Newcomers<'a> {
     measured: u64,
 }
 
-impl<'a> Newcomers<'a> {
+impl<'a> Arrivals<'a> {
     pub fn new(model: &'a Simulator, run: &Run, start: Micros, key: Key) -> Self {
         Self {
             clock: ArrivalClock::new(&model.arrivals, &model.zone, start, key),
@@ -53,32 +53,33 @@ impl<'a> Newcomers<'a> {
 
 impl Engine<'_> {
     pub(super) fn plan_inflow(&mut self) -> Done {
-        let from = self.newcomers.measured_from;
+        let from = self.arrivals.measured_from;
         if from > self.start {
-            self.agenda.plan(from, Event::WarmedUp);
+            self.event_list.plan(from, Event::WarmedUp);
         } else {
             self.open_window();
         }
         if let Inflow::During(time) = self.run.inflow {
-            self.agenda.plan(from + micros(time.seconds()), Event::ArrivalsEnd);
-            self.newcomers.closes_later = true;
+            self.event_list.plan(from + micros(time.seconds()), Event::ArrivalsEnd);
+            self.arrivals.closes_later = true;
         }
-        self.newcomers.look_ahead(self.run)
+        self.arrivals.look_ahead(self.run)
     }
 
     #[inline(always)]
     pub(super) fn arrive(&mut self) -> Done {
-        let Newcomers { arrived, measured_from, key, .. } = self.newcomers;
+        let Arrivals { arrived, measured_from, key, .. } = self.arrivals;
         let number = arrived + self.run.state.map_or(0, |state| state.cases.len() as u64);
         let case = self.open_case(number, key.with(arrived), self.now, &[]);
         let measured = self.now >= measured_from;
         self.cases[case].measured = measured;
-        self.tally.running.change(1, self.now);
+        self.sink.arrival(number, self.now);
+        self.statistics.running.change(1, self.now);
         self.start_net(self.cases[case].root, 0);
-        self.newcomers.arrived += 1;
-        self.newcomers.measured += u64::from(measured);
-        self.newcomers.look_ahead(self.run)?;
-        if self.newcomers.next == NEVER && !self.newcomers.closes_later {
+        self.arrivals.arrived += 1;
+        self.arrivals.measured += u64::from(measured);
+        self.arrivals.look_ahead(self.run)?;
+        if self.arrivals.next == NEVER && !self.arrivals.closes_later {
             self.close_window();
         }
         Ok(())

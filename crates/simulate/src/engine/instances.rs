@@ -6,7 +6,7 @@ use crate::compiled::Instances;
 use crate::random::{Key, Purpose};
 
 #[derive(Debug, Default)]
-pub(super) struct Brood {
+pub(super) struct InstanceCounts {
     wanted: u32,
     started: u32,
     completed: u32,
@@ -21,10 +21,11 @@ impl<'a> Engine<'a> {
             .count
             .draw(execution.key.to(Purpose::Instances), &self.cases[execution.case].at(self.now));
         let wanted = count.number().unwrap_or(0.0).round() as u32;
-        self.executions[id].brood = Some(Box::new(Brood { wanted, ..Brood::default() }));
-        self.ticket(id, Stage::Instances);
+        self.executions[id].instance_counts =
+            Some(Box::new(InstanceCounts { wanted, ..InstanceCounts::default() }));
+        self.enter_stage(id, Stage::Instances);
         self.containers += 1;
-        self.tend(id, instances, false)
+        self.advance_instances(id, instances, false)
     }
 
     /// One of its instances, which had this key, has completed.
@@ -38,26 +39,34 @@ impl<'a> Engine<'a> {
             key.to(Purpose::Instances).uniform() < *probability
                 && when.as_ref().is_none_or(|when| when.holds(&case))
         });
-        if let Some(brood) = &mut self.executions[id].brood {
-            brood.completed += 1;
+        if let Some(instance_counts) = &mut self.executions[id].instance_counts {
+            instance_counts.completed += 1;
             let has_enough = is_enough
-                || brood.has_gone_on
-                || instances.wait_for.is_some_and(|count| brood.completed >= count);
-            brood.wanted = brood.wanted.saturating_add(u32::from(one_more && !has_enough));
+                || instance_counts.has_gone_on
+                || instances.wait_for.is_some_and(|count| instance_counts.completed >= count);
+            instance_counts.wanted =
+                instance_counts.wanted.saturating_add(u32::from(one_more && !has_enough));
         }
-        self.tend(id, instances, is_enough)
+        self.advance_instances(id, instances, is_enough)
     }
 
-    fn tend(&mut self, id: usize, instances: &Instances, is_enough: bool) -> Done {
+    fn advance_instances(&mut self, id: usize, instances: &Instances, is_enough: bool) -> Done {
         let execution = &mut self.executions[id];
         let (case, scope, node, key) = (execution.case, execution.scope, execution.node, execution.key);
-        let Some(brood) = &mut execution.brood else { return Ok(()) };
-        let goes_on = !brood.has_gone_on
-            && (is_enough || brood.completed >= instances.wait_for.unwrap_or(u32::MAX).min(brood.wanted));
-        brood.has_gone_on |= goes_on;
-        let is_over = brood.completed == brood.wanted || (goes_on && instances.cancel_rest);
-        let allowed = if instances.sequential { brood.wanted.min(brood.completed + 1) } else { brood.wanted };
-        let new = std::mem::replace(&mut brood.started, allowed)..allowed;
+        let Some(instance_counts) = &mut execution.instance_counts else { return Ok(()) };
+        let goes_on = !instance_counts.has_gone_on
+            && (is_enough
+                || instance_counts.completed
+                    >= instances.wait_for.unwrap_or(u32::MAX).min(instance_counts.wanted));
+        instance_counts.has_gone_on |= goes_on;
+        let is_over =
+            instance_counts.completed == instance_counts.wanted || (goes_on && instances.cancel_rest);
+        let allowed = if instances.sequential {
+            instance_counts.wanted.min(instance_counts.completed + 1)
+        } else {
+            instance_counts.wanted
+        };
+        let new = std::mem::replace(&mut instance_counts.started, allowed)..allowed;
         if is_over {
             self.abort_in(scope, |_, parent| parent == Some(id));
             self.close_execution(id);

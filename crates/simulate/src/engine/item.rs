@@ -2,6 +2,7 @@
 
 use flowtwin_model::Allocation;
 
+use super::case::Case;
 use super::execution::{Stage, Work};
 use super::{Done, Engine};
 use crate::random::Purpose;
@@ -49,7 +50,7 @@ impl Engine<'_> {
         (item.ready, item.queued) = (since, since);
         let activity = item.activity;
         match &self.model.work[activity].batch {
-            Some(batch) => self.add_to_pile(id, batch),
+            Some(batch) => self.add_to_batch(id, batch),
             None => self.offer(id),
         }
     }
@@ -58,43 +59,44 @@ impl Engine<'_> {
     pub(super) fn offer(&mut self, id: usize) -> Done {
         let number = self.executions[id].item.activity;
         let activity = &self.model.work[number];
-        let seat = if activity.seats.is_empty() {
+        let performer = if activity.performers.is_empty() {
             None
         } else if activity.allocation != Allocation::SharedQueue {
-            let seat = self.allocate(id);
-            return self.enqueue(id, seat, false);
-        } else if !self.desks[number].free.is_empty() && self.has_no_rival(id, activity) {
-            self.draw_free_seat(number)
+            let performer = self.allocate(id);
+            return self.enqueue(id, performer, false);
+        } else if !self.pools[number].free.is_empty() && self.has_no_rival(id, activity) {
+            self.draw_free_performer(number)?
         } else {
             return self.enqueue(id, None, false);
         };
-        self.start(id, seat);
+        self.start(id, performer);
         Ok(())
     }
 
     /// Begins or goes on with an item that is in no queue.
     #[inline(always)]
-    pub(super) fn start(&mut self, id: usize, seat: Option<usize>) {
+    pub(super) fn start(&mut self, id: usize, performer: Option<usize>) {
         if self.executions[id].offer.is_some() {
-            self.ticket(id, Stage::Passing);
+            self.enter_stage(id, Stage::Passing);
             self.commit(id);
         }
         if self.executions[id].item.start.is_none() {
-            let service = self.service_time(id, seat);
+            let service = self.service_time(id, performer);
             let item = &mut self.executions[id].item;
             (item.start, item.remaining) = (Some(self.now), service);
         }
-        if let Some(seat) = seat {
-            self.take_in_hand(id, self.model.staff.seats[seat].member);
+        if let Some(performer) = performer {
+            self.seize_resource(id, self.model.staff.performers[performer].resource);
         }
         self.work_on(id);
     }
 
     #[inline(always)]
-    pub(super) fn service_time(&self, id: usize, seat: Option<usize>) -> Micros {
-        let (execution, seat) = (&self.executions[id], seat.map(|seat| &self.model.staff.seats[seat]));
-        let (service, factor) = self.model.work[execution.item.activity].service_of(seat);
-        let speed = seat.map_or(1.0, |seat| self.speed_factor(seat.member));
+    pub(super) fn service_time(&self, id: usize, performer: Option<usize>) -> Micros {
+        let (execution, performer) =
+            (&self.executions[id], performer.map(|performer| &self.model.staff.performers[performer]));
+        let (service, factor) = self.model.work[execution.item.activity].service_of(performer);
+        let speed = performer.map_or(1.0, |performer| self.speed_factor(performer.resource));
         micros(service.sample(&mut execution.key.to(Purpose::Service).rng()) * factor * speed)
     }
 
@@ -103,35 +105,35 @@ impl Engine<'_> {
         let item = &mut self.executions[id].item;
         item.resumed = self.now;
         let end = self.now + item.remaining;
-        if let Some(member) = item.member.filter(|_| !item.rides) {
-            self.members[member as usize].change_load(1, self.now);
+        if let Some(resource) = item.resource.filter(|_| !item.joins_batch) {
+            self.resources[resource as usize].change_load(1, self.now);
         }
         self.wait_until(id, Stage::Working, end);
     }
 
     /// Counts the stretch of work that ends now.
     #[inline(always)]
-    pub(super) fn lay_down(&mut self, id: usize) {
+    pub(super) fn suspend_work(&mut self, id: usize) {
         let item = &mut self.executions[id].item;
         let stretch = self.now - item.resumed;
         item.worked += stretch;
         item.remaining -= stretch;
-        if let Some(member) = item.member.filter(|_| !item.rides) {
-            item.cost += self.model.staff.terms_of(member as usize).cost_per_hour
+        if let Some(resource) = item.resource.filter(|_| !item.joins_batch) {
+            item.cost += self.model.staff.terms_of(resource as usize).cost_per_hour
                 * (stretch as f64 * (1.0 / HOUR as f64));
-            self.members[member as usize].change_load(-1, self.now);
+            self.resources[resource as usize].change_load(-1, self.now);
         }
     }
 
     #[inline(always)]
     pub(super) fn finish_item(&mut self, id: usize) -> Done {
-        self.lay_down(id);
-        self.let_go(id);
+        self.suspend_work(id);
+        self.release_resource(id);
         let (case, item) = (self.executions[id].case, &mut self.executions[id].item);
         item.cost += self.model.work[item.activity].cost;
-        self.cases[case].history.push((item.activity as u32, item.member));
-        if let Some(member) = item.member.map(|member| member as usize) {
-            self.members[member].note_completion(self.now, self.model.staff.terms_of(member).memory);
+        self.cases[case].history.push((item.activity as u32, item.resource));
+        if let Some(resource) = item.resource.map(|resource| resource as usize) {
+            self.resources[resource].note_completion(self.now, self.model.staff.terms_of(resource).memory);
         }
         self.set_data(id);
         self.record(id, Outcome::Completed);
@@ -143,20 +145,43 @@ impl Engine<'_> {
         let (stage, item) = (executions[id].stage, &mut executions[id].item);
         match stage {
             Stage::Outside => (item.ready, item.queued) = (*now, *now),
-            Stage::Piled => {
+            Stage::Batched => {
                 item.queued = *now;
-                self.leave_pile(id);
+                self.leave_batch(id);
             }
             Stage::Queued(_) => self.leave_queue(id),
             _ => {
                 if stage == Stage::Working {
-                    self.lay_down(id);
+                    self.suspend_work(id);
                 }
-                self.let_go(id);
+                self.release_resource(id);
             }
         }
         if self.executions[id].offer.is_none() && self.rehearsal.is_none() {
             self.record(id, Outcome::Aborted);
+        }
+    }
+
+    /// Tells the sink of the items that are still open when the run is cut off, with their times so far.
+    pub(super) fn report_open_items(&mut self) {
+        for id in 0..self.executions.slots() {
+            let (stage, now) = (self.executions[id].stage, self.now);
+            match stage {
+                Stage::Queued(_) => self.leave_queue(id),
+                Stage::Working => self.suspend_work(id),
+                Stage::Outside | Stage::Batched | Stage::Paused => {}
+                _ => continue,
+            }
+            let execution = &mut self.executions[id];
+            let work = &mut execution.item;
+            match stage {
+                Stage::Outside => (work.ready, work.queued) = (now, now),
+                Stage::Batched => work.queued = now,
+                _ => {}
+            }
+            if execution.offer.is_none() {
+                self.sink.open_item(&item_of(work, &self.cases[execution.case], now, Outcome::Aborted));
+            }
         }
     }
 
@@ -167,29 +192,35 @@ impl Engine<'_> {
         case.waiting += start - work.enabled;
         case.service += work.worked;
         case.cost += work.cost;
-        let item = Item {
-            case: case.number,
-            activity: work.activity as u32,
-            resource: work.member,
-            enabled: work.enabled,
-            start,
-            end: self.now,
-            service: work.worked,
-            waits: Waits {
-                outside: work.ready - work.enabled,
-                batch: work.queued - work.ready,
-                off_duty: work.off_duty,
-                busy: start - work.queued - work.off_duty,
-            },
-            outcome,
-            data: &case.data,
-        };
+        let item = item_of(work, case, self.now, outcome);
         if case.measured {
-            self.tally.item_ends(&item, work.cost);
-            if let Some(member) = work.member.filter(|_| outcome == Outcome::Completed) {
-                self.members[member as usize].items += 1;
+            self.statistics.item_ends(&item, work.cost);
+            if let Some(resource) = work.resource.filter(|_| outcome == Outcome::Completed) {
+                self.resources[resource as usize].items += 1;
             }
         }
         self.sink.item(&item);
+    }
+}
+
+#[inline(always)]
+fn item_of<'a>(work: &Work, case: &'a Case, now: Micros, outcome: Outcome) -> Item<'a> {
+    let start = work.start.unwrap_or(now);
+    Item {
+        case: case.number,
+        activity: work.activity as u32,
+        resource: work.resource,
+        enabled: work.enabled,
+        start,
+        end: now,
+        service: work.worked,
+        waits: Waits {
+            outside: work.ready - work.enabled,
+            batch: work.queued - work.ready,
+            off_duty: work.off_duty,
+            busy: start - work.queued - work.off_duty,
+        },
+        outcome,
+        data: &case.data,
     }
 }

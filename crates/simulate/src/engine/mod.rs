@@ -4,22 +4,23 @@
 //! Tokens move on after each event. Resources take work only when all events of a moment are past, so
 //! they choose among everything that is there.
 
-mod agenda;
 mod allocation;
+mod batch;
 mod cancel;
 mod case;
 mod dispatch;
+mod dormancy;
 mod duty;
+mod event_list;
 mod execution;
 mod inflow;
 mod instances;
+mod integral;
 mod item;
-mod meter;
-mod pile;
 mod queue;
 mod resume;
 mod slab;
-mod tally;
+mod statistics;
 mod task;
 mod tokens;
 
@@ -30,14 +31,14 @@ use rand_xoshiro::SplitMix64;
 use crate::random::{Key, Purpose};
 use crate::time::{END_OF_TIME, NEVER, micros};
 use crate::{Error, Kpis, Micros, Run, Simulator, Sink};
-use agenda::{Agenda, Event};
 use case::{Case, Scope};
-use dispatch::{Call, Desk, Seat};
-use duty::Member;
-use execution::{Execution, Stage, Ticket};
-use inflow::Newcomers;
+use dispatch::{DispatchRequest, PerformerState, Pool};
+use duty::ResourceState;
+use event_list::{Event, EventList};
+use execution::{Execution, Handle, Stage};
+use inflow::Arrivals;
 use slab::Slab;
-use tally::Tally;
+use statistics::Statistics;
 
 type Done = Result<(), Error>;
 
@@ -46,8 +47,8 @@ type Done = Result<(), Error>;
 #[derive(Debug, Clone, Copy)]
 enum Step {
     Settle(usize),
-    Perform(Ticket),
-    Complete(Ticket),
+    Perform(Handle),
+    Complete(Handle),
 }
 
 pub(crate) struct Engine<'a> {
@@ -60,24 +61,24 @@ pub(crate) struct Engine<'a> {
     start: Micros,
     now: Micros,
     events: u64,
-    agenda: Agenda,
+    event_list: EventList,
     steps: VecDeque<Step>,
-    calls: VecDeque<Call>,
-    newcomers: Newcomers<'a>,
+    requests: VecDeque<DispatchRequest>,
+    arrivals: Arrivals<'a>,
     cases: Slab<Case<'a>>,
     scopes: Slab<Scope>,
     executions: Slab<Execution>,
     /// Executions that only hold instances or a subnet.
     containers: usize,
-    piles: Slab<Vec<Ticket>>,
-    /// Items in piles that have not been released.
-    piled: usize,
-    desks: Vec<Desk>,
-    seats: Vec<Seat>,
-    members: Vec<Member>,
-    tally: Tally,
+    batches: Slab<Vec<Handle>>,
+    /// Items in batches that have not been released.
+    batched: usize,
+    pools: Vec<Pool>,
+    performers: Vec<PerformerState>,
+    resources: Vec<ResourceState>,
+    statistics: Statistics,
     /// While the recent past of an open case is drawn: the waits that it comes to, with their ends.
-    rehearsal: Option<Vec<(Ticket, Micros)>>,
+    rehearsal: Option<Vec<(Handle, Micros)>>,
 }
 
 impl<'a> Engine<'a> {
@@ -94,48 +95,61 @@ impl<'a> Engine<'a> {
             start,
             now: start,
             events: 0,
-            agenda: Agenda::default(),
+            event_list: EventList::default(),
             steps: VecDeque::new(),
-            calls: VecDeque::new(),
-            newcomers: Newcomers::new(model, run, start, key),
+            requests: VecDeque::new(),
+            arrivals: Arrivals::new(model, run, start, key),
             cases: Slab::default(),
             scopes: Slab::default(),
             executions: Slab::default(),
             containers: 0,
-            piles: Slab::default(),
-            piled: 0,
-            desks: model.work.iter().map(|activity| Desk::new(activity.seats.len(), start)).collect(),
-            seats: model.staff.seats.iter().map(|_| Seat::default()).collect(),
-            members: model
+            batches: Slab::default(),
+            batched: 0,
+            pools: model.work.iter().map(|activity| Pool::new(activity.performers.len(), start)).collect(),
+            performers: model.staff.performers.iter().map(|_| PerformerState::default()).collect(),
+            resources: model
                 .resources()
                 .iter()
-                .map(|name| Member::new(attendance.named(name), start))
+                .map(|name| ResourceState::new(attendance.named(name), start))
                 .collect(),
-            tally: Tally::new(model.work.len(), start, deadline),
+            statistics: Statistics::new(model.work.len(), start, deadline),
             rehearsal: None,
         }
     }
 
-    pub fn run(mut self) -> Result<Kpis, Error> {
-        (0..self.members.len()).try_for_each(|member| self.review(member))?;
+    /// The figures of what happened until the run ended or failed.
+    pub fn run(mut self) -> (Kpis, Done) {
+        let done = self.run_to_end();
+        let kpis = self.kpis();
+        if self.rehearsal.is_none() && !self.cases.is_empty() {
+            self.report_open_items();
+        }
+        (kpis, done)
+    }
+
+    fn run_to_end(&mut self) -> Done {
+        (0..self.resources.len()).try_for_each(|resource| self.review(resource))?;
         self.plan_inflow()?;
         if let Some(state) = self.run.state {
             self.resume(state)?;
         }
         while self.advance()? && !self.sink.has_enough() {}
-        Ok(self.kpis())
+        Ok(())
     }
 
     /// False once the run is over.
     #[inline(always)]
     fn advance(&mut self) -> Result<bool, Error> {
         self.take_steps()?;
-        let (planned, arrival) = (self.agenda.next_time(), self.newcomers.next);
+        let (planned, arrival) = (self.event_list.next_time(), self.arrivals.next);
         let next = planned.min(arrival);
-        if next > self.now && (self.dispatch()? || (arrival == NEVER && self.release_last_pile()?)) {
+        if next > self.now && !self.requests.is_empty() {
+            return self.dispatch().map(|()| true);
+        }
+        if next > self.now && arrival == NEVER && self.release_last_batch()? {
             return Ok(true);
         }
-        if arrival == NEVER && self.cases.is_empty() && !self.newcomers.closes_later {
+        if arrival == NEVER && self.cases.is_empty() && !self.arrivals.closes_later {
             return Ok(false);
         }
         if let Some(stop) = self.run.stop.filter(|&stop| next > stop) {
@@ -149,8 +163,8 @@ impl<'a> Engine<'a> {
         self.now = self.now.max(next);
         if arrival < planned {
             self.arrive()?;
-        } else if let Some((stamp, event)) = self.agenda.pop() {
-            self.handle(event, stamp, planned)?;
+        } else if let Some((stamp, event)) = self.event_list.pop() {
+            self.process(event, stamp, planned)?;
         }
         Ok(true)
     }
@@ -164,16 +178,20 @@ impl<'a> Engine<'a> {
 
     /// `due` lies before now only for what an open case had been waiting for.
     #[inline(always)]
-    fn handle(&mut self, event: Event, stamp: u64, due: Micros) -> Done {
+    fn process(&mut self, event: Event, stamp: u64, due: Micros) -> Done {
         match event {
             Event::Execution(id) if self.executions[id as usize].stamp == stamp => {
-                self.wake(id as usize, due)
+                self.end_wait(id as usize, due)
             }
-            Event::Turn(member) if self.members[member as usize].stamp == stamp => {
-                self.review(member as usize)
+            Event::DutyChange(resource) if self.resources[resource as usize].stamp == stamp => {
+                self.review(resource as usize)
             }
-            Event::Pile(activity) if self.desks[activity as usize].pile_stamp == stamp => {
-                self.release(activity as usize)
+            Event::Batch(activity) if self.pools[activity as usize].batch_stamp == stamp => {
+                self.release_batch(activity as usize)
+            }
+            Event::ShiftBegins(activity) => {
+                self.requests.push_back(DispatchRequest::Activity(activity as usize));
+                Ok(())
             }
             Event::WarmedUp => {
                 self.open_window();
@@ -188,7 +206,7 @@ impl<'a> Engine<'a> {
     }
 
     #[inline(always)]
-    fn wake(&mut self, id: usize, due: Micros) -> Done {
+    fn end_wait(&mut self, id: usize, due: Micros) -> Done {
         match self.executions[id].stage {
             Stage::Signal => self.await_signal(id),
             Stage::Delay => self.begin(id),
@@ -203,8 +221,8 @@ impl<'a> Engine<'a> {
         while let Some(step) = self.steps.pop_front() {
             match step {
                 Step::Settle(scope) => self.settle(scope)?,
-                Step::Perform(ticket) if self.is_valid(ticket) => self.perform(ticket.id())?,
-                Step::Complete(ticket) if self.is_valid(ticket) => self.complete(ticket.id())?,
+                Step::Perform(handle) if self.is_valid(handle) => self.perform(handle.id())?,
+                Step::Complete(handle) if self.is_valid(handle) => self.complete(handle.id())?,
                 _ => {}
             }
         }

@@ -6,7 +6,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use rand::RngExt;
 use rand_xoshiro::SplitMix64;
 
-use super::execution::{Execution, Ticket};
+use super::execution::{Execution, Handle};
 use super::slab::Slab;
 use crate::compiled::Order;
 
@@ -14,10 +14,10 @@ use crate::compiled::Order;
 #[derive(Debug, Default)]
 pub(super) struct Queue {
     pub len: u32,
-    /// Interrupted items, and the rest of a pile, go before all others.
-    urgent: VecDeque<Ticket>,
-    line: VecDeque<Ticket>,
-    ranked: BinaryHeap<Reverse<(i64, Ticket)>>,
+    /// Interrupted items, and the rest of a batch, go before all others.
+    urgent: VecDeque<Handle>,
+    line: VecDeque<Handle>,
+    ranked: BinaryHeap<Reverse<(i64, Handle)>>,
 }
 
 /// The item that a queue would give next. Among queues with the same order, the least goes first.
@@ -25,7 +25,7 @@ pub(super) struct Queue {
 pub(super) struct Head {
     pub can_wait: bool,
     pub rank: i64,
-    pub ticket: Ticket,
+    pub handle: Handle,
 }
 
 /// Keeps the order of numbers.
@@ -36,7 +36,7 @@ pub(super) fn rank_of(value: f64) -> i64 {
 
 impl Queue {
     #[inline(always)]
-    pub fn push(&mut self, ticket: Ticket, rank: Option<i64>, is_urgent: bool) {
+    pub fn push(&mut self, handle: Handle, rank: Option<i64>, is_urgent: bool) {
         if self.len == 0 {
             self.urgent.clear();
             self.line.clear();
@@ -44,9 +44,9 @@ impl Queue {
         }
         self.len += 1;
         match rank {
-            _ if is_urgent => self.urgent.push_back(ticket),
-            Some(rank) => self.ranked.push(Reverse((rank, ticket))),
-            None => self.line.push_back(ticket),
+            _ if is_urgent => self.urgent.push_back(handle),
+            Some(rank) => self.ranked.push(Reverse((rank, handle))),
+            None => self.line.push_back(handle),
         }
     }
 
@@ -60,19 +60,19 @@ impl Queue {
         if self.len == 0 {
             return None;
         }
-        let has_left = |ticket: &Ticket| executions[ticket.id()].stamp != ticket.stamp;
-        while self.urgent.pop_front_if(|ticket| has_left(ticket)).is_some() {}
-        if let Some(&ticket) = self.urgent.front() {
-            return Some(Head { can_wait: false, rank: 0, ticket });
+        let has_left = |handle: &Handle| executions[handle.id()].stamp != handle.stamp;
+        while self.urgent.pop_front_if(|handle| has_left(handle)).is_some() {}
+        if let Some(&handle) = self.urgent.front() {
+            return Some(Head { can_wait: false, rank: 0, handle });
         }
-        let (rank, ticket) = match order {
+        let (rank, handle) = match order {
             Order::Fcfs => {
-                while self.line.pop_front_if(|ticket| has_left(ticket)).is_some() {}
+                while self.line.pop_front_if(|handle| has_left(handle)).is_some() {}
                 (0, *self.line.front()?)
             }
             Order::Lcfs => {
-                while self.line.pop_back_if(|ticket| has_left(ticket)).is_some() {}
-                self.line.back().map(|&ticket| (-(ticket.stamp as i64), ticket))?
+                while self.line.pop_back_if(|handle| has_left(handle)).is_some() {}
+                self.line.back().map(|&handle| (-(handle.stamp as i64), handle))?
             }
             Order::Random => loop {
                 let position = chance.random_range(0..self.line.len().max(1));
@@ -90,6 +90,6 @@ impl Queue {
                 self.ranked.peek()?.0
             }
         };
-        Some(Head { can_wait: true, rank, ticket })
+        Some(Head { can_wait: true, rank, handle })
     }
 }

@@ -5,7 +5,7 @@
 
 use flowtwin_model::{Datum, Join};
 
-use super::execution::{Stage, Ticket, Work};
+use super::execution::{Handle, Stage, Work};
 use super::{Done, Engine, Step};
 use crate::compiled::Body;
 use crate::random::{Key, Purpose};
@@ -48,12 +48,12 @@ impl<'a> Engine<'a> {
             let mut opening = self.look_up_names(number, open)?;
             self.draw_past(&mut opening, &state.queue_waits)?;
             let (case, _) = self.rehearse(&opening, &state.queue_waits, &mut executing)?;
-            for (ticket, due) in self.rehearsal.take().unwrap_or_default() {
-                if self.is_valid(ticket) {
-                    self.wait_until(ticket.id(), self.executions[ticket.id()].stage, due);
+            for (handle, due) in self.rehearsal.take().unwrap_or_default() {
+                if self.is_valid(handle) {
+                    self.wait_until(handle.id(), self.executions[handle.id()].stage, due);
                 }
             }
-            self.tally.running.change(1, self.now);
+            self.statistics.running.change(1, self.now);
             let root = self.cases[case].root;
             let inner = self.awaited(root).filter_map(|(_, call)| {
                 if let Stage::Subnet(inner) = call.stage { Some(inner as usize) } else { None }
@@ -62,7 +62,7 @@ impl<'a> Engine<'a> {
             self.steps.extend(scopes.into_iter().map(Step::Settle));
             executing
                 .drain(..)
-                .try_for_each(|(ticket, start, member)| self.resume_work(ticket, start, member))?;
+                .try_for_each(|(handle, start, resource)| self.resume_work(handle, start, resource))?;
             self.take_steps()?;
         }
         Ok(())
@@ -100,7 +100,7 @@ impl<'a> Engine<'a> {
         &mut self,
         opening: &Opening<'a>,
         queue_waits: &QueueWaits,
-        executing: &mut Vec<(Ticket, Micros, Option<usize>)>,
+        executing: &mut Vec<(Handle, Micros, Option<usize>)>,
     ) -> Result<(usize, Vec<Micros>), Error> {
         let key = self.key.to(Purpose::OpenCases).with(opening.number);
         let case = self.open_case(opening.number, key, opening.arrival, &opening.data);
@@ -116,7 +116,7 @@ impl<'a> Engine<'a> {
             self.run_timers(earlier)?;
             let waits = self.rehearsal.iter().flatten().skip(earlier).filter(|wait| self.is_valid(wait.0));
             let first_sign =
-                waits.map(|&(ticket, due)| due + self.usual_queueing(ticket.id(), queue_waits)).min();
+                waits.map(|&(handle, due)| due + self.usual_queueing(handle.id(), queue_waits)).min();
             let is_last = number + 1 == opening.threads.len() as u64;
             let has_ended = is_last && self.scopes[self.cases[case].root].executions.is_empty();
             quiet_until.push(if is_known {
@@ -133,8 +133,8 @@ impl<'a> Engine<'a> {
     fn run_timers(&mut self, earlier: usize) -> Done {
         loop {
             self.take_steps()?;
-            let is_timer = |ticket: Ticket| {
-                self.is_valid(ticket) && self.executions[ticket.id()].stage != Stage::Outside
+            let is_timer = |handle: Handle| {
+                self.is_valid(handle) && self.executions[handle.id()].stage != Stage::Outside
             };
             let timers = self
                 .rehearsal
@@ -142,9 +142,9 @@ impl<'a> Engine<'a> {
                 .flatten()
                 .skip(earlier)
                 .filter(|wait| wait.1 < self.start && is_timer(wait.0));
-            let Some(&(ticket, due)) = timers.min_by_key(|wait| wait.1) else { return Ok(()) };
+            let Some(&(handle, due)) = timers.min_by_key(|wait| wait.1) else { return Ok(()) };
             self.now = due;
-            self.wake(ticket.id(), due)?;
+            self.end_wait(handle.id(), due)?;
         }
     }
 
@@ -162,7 +162,7 @@ impl<'a> Engine<'a> {
         &mut self,
         scope: usize,
         thread: &Thread,
-        executing: &mut Vec<(Ticket, Micros, Option<usize>)>,
+        executing: &mut Vec<(Handle, Micros, Option<usize>)>,
     ) -> Result<bool, Error> {
         let (node, task) = (thread.node, self.model.nets.nodes[thread.node].task.as_ref());
         self.steps.push_back(Step::Settle(scope));
@@ -197,11 +197,12 @@ impl<'a> Engine<'a> {
                 };
                 self.executions[id].item = Work { activity, enabled: self.now, ..Work::default() };
                 if let Progress::Executing { start, resource } = &open.progress {
-                    let member = resource.as_ref().and_then(|name| self.model.resources().get_index_of(name));
+                    let resource =
+                        resource.as_ref().and_then(|name| self.model.resources().get_index_of(name));
                     executing.push((
-                        self.ticket(id, Stage::Passing),
+                        self.enter_stage(id, Stage::Passing),
                         (*start).clamp(self.now, self.start),
-                        member,
+                        resource,
                     ));
                 } else {
                     self.wait_until(id, Stage::Outside, self.now);
@@ -238,33 +239,35 @@ impl<'a> Engine<'a> {
         open.map_or_else(|| self.execute(outer, caller).map(|id| self.call_subnet(id)), Ok)
     }
 
-    fn resume_work(&mut self, ticket: Ticket, start: Micros, member: Option<usize>) -> Done {
-        if !self.is_valid(ticket) {
+    fn resume_work(&mut self, handle: Handle, start: Micros, resource: Option<usize>) -> Done {
+        if !self.is_valid(handle) {
             return Ok(());
         }
-        let (id, model) = (ticket.id(), self.model);
+        let (id, model) = (handle.id(), self.model);
         let (key, number) = (self.executions[id].key, self.executions[id].item.activity);
-        let seat = member.and_then(|member| model.staff.seat(member, number));
-        let pauses = member.filter(|&member| model.staff.terms_of(member).pauses);
-        let worked = pauses.map_or(self.now - start, |member| {
-            model.staff.terms_of(member).roster.time_on_duty(
+        let performer = resource.and_then(|resource| model.staff.performer(resource, number));
+        resource.map_or(Ok(()), |resource| self.wake_resource(resource))?;
+        let pauses = resource.filter(|&resource| model.staff.terms_of(resource).pauses);
+        let worked = pauses.map_or(self.now - start, |resource| {
+            model.staff.terms_of(resource).roster.time_on_duty(
                 (start, self.now),
                 &model.zone,
-                self.members[member].attendance,
+                self.resources[resource].attendance,
             )
         });
-        let (service, factor) = model.work[number].service_of(seat.map(|seat| &model.staff.seats[seat]));
+        let (service, factor) =
+            model.work[number].service_of(performer.map(|performer| &model.staff.performers[performer]));
         let remaining = remaining_service(service, seconds(worked) / factor.max(1e-9), key) * factor;
         let item = &mut self.executions[id].item;
         (item.ready, item.queued) = (item.enabled, item.enabled);
         (item.start, item.worked, item.remaining) = (Some(start), worked, micros(remaining));
-        match member.filter(|&member| seat.is_some() && self.has_room(member)) {
-            Some(member) if pauses.is_some() && !self.members[member].on_duty => {
-                self.take_in_hand(id, member);
-                self.ticket(id, Stage::Paused);
+        match resource.filter(|&resource| performer.is_some() && self.has_room(resource)) {
+            Some(resource) if pauses.is_some() && !self.resources[resource].on_duty => {
+                self.seize_resource(id, resource);
+                self.enter_stage(id, Stage::Paused);
             }
-            Some(_) => self.start(id, seat),
-            None if model.work[number].seats.is_empty() => self.start(id, None),
+            Some(_) => self.start(id, performer),
+            None if model.work[number].performers.is_empty() => self.start(id, None),
             None => self.enqueue(id, None, true)?,
         }
         Ok(())
@@ -308,10 +311,10 @@ impl<'a> Engine<'a> {
             .iter()
             .filter_map(|(name, value)| Some((model.attributes().get_index_of(name)?, value.into())));
         let history = open.history.iter().filter_map(|done| {
-            let member = done.resource.as_ref().and_then(|name| model.resources().get_index_of(name));
+            let resource = done.resource.as_ref().and_then(|name| model.resources().get_index_of(name));
             Some((
                 model.activities().get_index_of(&done.activity)? as u32,
-                member.map(|member| member as u32),
+                resource.map(|resource| resource as u32),
             ))
         });
         Ok(Opening { number, arrival, data: data.collect(), history: history.collect(), threads })

@@ -28,6 +28,11 @@ impl<T: Default> Slab<T> {
         self.slots.len() - self.free.len()
     }
 
+    /// In use or not.
+    pub fn slots(&self) -> usize {
+        self.slots.len()
+    }
+
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.len() == 0

@@ -81,7 +81,7 @@ impl Engine<'_> {
 
     pub(super) fn call_subnet(&mut self, id: usize) -> usize {
         let scope = self.open_scope(self.executions[id].case, Some(id));
-        self.ticket(id, Stage::Subnet(scope as u32));
+        self.enter_stage(id, Stage::Subnet(scope as u32));
         self.containers += 1;
         scope
     }
@@ -118,7 +118,7 @@ impl Engine<'_> {
     pub(super) fn go_on(&mut self, scope: usize, node: usize, key: Key) -> Done {
         let Some(task) = &self.model.nets.nodes[node].task else { return Ok(()) };
         if !task.cancels.is_empty() || !task.completes.is_empty() || task.ends.is_some() {
-            self.strike(scope, task);
+            self.apply_cancellations(scope, task);
         }
         self.split(scope, node, key)
     }
@@ -151,8 +151,8 @@ impl Engine<'_> {
         Ok(())
     }
 
-    pub(super) fn later(&mut self, id: usize, step: fn(super::execution::Ticket) -> Step) {
-        let ticket = self.ticket(id, Stage::Passing);
-        self.steps.push_back(step(ticket));
+    pub(super) fn later(&mut self, id: usize, step: fn(super::execution::Handle) -> Step) {
+        let handle = self.enter_stage(id, Stage::Passing);
+        self.steps.push_back(step(handle));
     }
 }

@@ -11,6 +11,10 @@ pub(crate) struct Shifts {
     /// For each weekday, times since its midnight with their probability, in order.
     by_weekday: [Vec<(Span, f64)>; 7],
     holidays: Vec<i64>,
+    /// The same shifts without overlaps, each part with the greatest probability of those that cover it.
+    parts: [Vec<(Span, f64)>; 7],
+    /// The mean time on duty in the shifts of the weekdays before each one, and of the whole week.
+    mean_before: [f64; 8],
 }
 
 impl Shifts {
@@ -24,7 +28,36 @@ impl Shifts {
         by_weekday.iter_mut().for_each(|shifts| shifts.sort_by_key(|shift| shift.0));
         let mut holidays: Vec<i64> = calendar.holidays.iter().copied().map(Zone::day_of).collect();
         holidays.sort_unstable();
-        Self { by_weekday, holidays }
+        holidays.dedup();
+        let parts = std::array::from_fn(|day| disjoint_parts(&by_weekday, day));
+        let mut shifts = Self { by_weekday, holidays, parts, mean_before: [0.0; 8] };
+        for day in 0..7 {
+            shifts.mean_before[day + 1] =
+                shifts.mean_before[day] + shifts.mean_of_day(day as i64, (0, 2 * DAY));
+        }
+        shifts
+    }
+
+    /// The mean time on duty in one day's shifts, between two times since its midnight.
+    fn mean_of_day(&self, day: i64, (from, until): Span) -> f64 {
+        let within = |&(part, probability): &(Span, f64)| {
+            (part.1.min(until) - part.0.max(from)).max(0) as f64 * probability
+        };
+        self.parts[day.rem_euclid(7) as usize].iter().map(within).sum()
+    }
+
+    /// The mean time on duty between two local times, at a cost that does not depend on their distance.
+    fn mean_time(&self, (from, until): Span) -> f64 {
+        let of_day = |day: i64| self.mean_of_day(day, (from - day * DAY, until - day * DAY));
+        let (first, last) = (from.div_euclid(DAY) - 1, until.div_euclid(DAY));
+        // The shifts of these days lie wholly in between.
+        let inner = first + 2..(last - 1).max(first + 2);
+        let weekday = |day: i64| self.mean_before[day.rem_euclid(7) as usize];
+        let weeks = (inner.end.div_euclid(7) - inner.start.div_euclid(7)) as f64;
+        let whole = weeks * self.mean_before[7] + weekday(inner.end) - weekday(inner.start);
+        let edges: f64 = (first..inner.start).chain(inner.end..=last).map(of_day).sum();
+        let holidays = &self.holidays[self.holidays.partition_point(|&day| day < first)..];
+        whole + edges - holidays.iter().take_while(|&&day| day <= last).map(|&day| of_day(day)).sum::<f64>()
     }
 
     /// The first stretch of work from `time` on. Another may follow it without a break.
@@ -50,6 +83,27 @@ impl Shifts {
             None
         })
     }
+}
+
+/// Where a night shift reaches into one of the next day, the later one counts only if the earlier is missed.
+fn disjoint_parts(by_weekday: &[Vec<(Span, f64)>; 7], day: usize) -> Vec<(Span, f64)> {
+    let (today, yesterday) = (&by_weekday[day], &by_weekday[(day + 6) % 7]);
+    let overnight = yesterday.iter().map(|shift| shift.0.1 - DAY).filter(|&end| end > 0);
+    let mut edges: Vec<Micros> =
+        today.iter().flat_map(|shift| [shift.0.0, shift.0.1]).chain(overnight).collect();
+    edges.sort_unstable();
+    edges.dedup();
+    let probability = |shifts: &[(Span, f64)], time: Micros| {
+        shifts
+            .iter()
+            .filter(|(span, _)| (span.0..span.1).contains(&time))
+            .map(|shift| shift.1)
+            .fold(0.0, f64::max)
+    };
+    let part = |pair: &[Micros]| {
+        ((pair[0], pair[1]), probability(today, pair[0]) * (1.0 - probability(yesterday, pair[0] + DAY)))
+    };
+    edges.windows(2).map(part).filter(|part| part.1 > 0.0).collect()
 }
 
 #[derive(Debug, Clone)]
@@ -101,9 +155,28 @@ impl Roster {
 
     pub fn time_on_duty(&self, (mut from, until): Span, zone: &Zone, attendance: Key) -> Micros {
         let mut total = 0;
-        while let Some(span) = self.next(from, zone, attendance).filter(|span| span.0 < until) {
+        while from < until
+            && let Some(span) = self.next(from, zone, attendance).filter(|span| span.0 < until)
+        {
             total += span.1.min(until) - span.0;
             from = span.1;
+        }
+        total
+    }
+
+    /// Like [`Self::time_on_duty`], without going through the days. After the first day, whose attendance
+    /// the run has seen, a shift counts by its probability and by its length on the local clock.
+    pub fn mean_time_on_duty(&self, (from, until): Span, zone: &Zone, attendance: Key) -> Micros {
+        let Some(shifts) = &self.shifts else { return self.time_on_duty((from, until), zone, attendance) };
+        let mut at = until.min(from + DAY - zone.local(from).rem_euclid(DAY));
+        let mut total = self.time_on_duty((from, at), zone, attendance);
+        while at < until {
+            let (leaves, returns) = self.next_absence(at).unwrap_or((NEVER, NEVER));
+            if leaves > at {
+                let local = (zone.local(at), zone.local(leaves.min(until)));
+                total += shifts.mean_time(local).round().max(0.0) as Micros;
+            }
+            at = returns;
         }
         total
     }

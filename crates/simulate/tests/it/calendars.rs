@@ -2,12 +2,12 @@
 
 use flowtwin_simulate::{Inflow, Run};
 
-use crate::recording::{MINUTE, MONDAY, arriving, at, desk, record, spans};
+use crate::recording::{MINUTE, MONDAY, arriving, at, one_clerk, record, spans};
 
 const DAY: i64 = 1440;
 
 fn on_shift(days: &str, from: &str, until: &str, more: &str) -> flowtwin_model::Model {
-    desk(&format!(
+    one_clerk(&format!(
         "resources.Clerk.calendar = 'hours'\ncalendars.hours.shifts = [{{ days = {days}, from = '{from}', until = '{until}' }}]\n{more}"
     ))
 }
@@ -90,7 +90,8 @@ fn a_run_that_starts_on_a_sunday_gets_its_first_case_on_monday() {
 fn a_shift_with_a_probability_is_worked_on_that_share_of_days() {
     let mut model = on_shift(WEEKDAYS, "09:00", "17:00", "");
     model.calendars[0].shifts[0].probability = 0.7;
-    model.arrivals.gap = model.arrivals.gap.scaled(1000.0);
+    // With more work than can be done, the clerk is never idle, so each day's attendance is drawn.
+    model.arrivals.gap = model.arrivals.gap.scaled(2.0);
     let run = Run::new(Inflow::During(flowtwin_model::Duration::from_hours(24.0 * 7.0 * 400.0)));
     let days = record(&model, &run).1.resources["Clerk"].duty_time / 8.0 / 3600.0;
     assert!(days.fract() == 0.0 && (days / 2000.0 - 0.7).abs() < 0.03, "{days}");
@@ -98,7 +99,7 @@ fn a_shift_with_a_probability_is_worked_on_that_share_of_days() {
 
 #[test]
 fn people_work_only_between_joining_and_leaving_and_not_while_absent() {
-    let model = desk(
+    let model = one_clerk(
         "resources.Clerk.leaves = 2024-01-01T02:00:00Z
         resources.Clerk.absences = [{ from = 2024-01-01T00:30:00Z, until = 2024-01-01T01:00:00Z }]
         resources.Heir = { roles = ['Clerk'], joins = '2024-01-01T03:00:00Z' }",
@@ -110,7 +111,7 @@ fn people_work_only_between_joining_and_leaving_and_not_while_absent() {
 
 #[test]
 fn a_chunk_runs_out_and_interrupted_work_goes_first() {
-    let model = desk("resources.Clerk.chunks = { availability = 0.3, chunk = '15m', horizon = '100m' }");
+    let model = one_clerk("resources.Clerk.chunks = { availability = 0.3, chunk = '15m', horizon = '100m' }");
     // The first chunk lapses half used. The second serves one item and half of the next.
     assert_eq!(spans(&arriving(&model, &[0, 40, 41, 42])), [(0, 10), (40, 50), (50, 105), (105, 115)]);
 }
@@ -119,7 +120,7 @@ fn a_chunk_runs_out_and_interrupted_work_goes_first() {
 fn an_outside_wait_can_run_on_a_weekly_clock() {
     let hours =
         format!("{:?}", Vec::from_iter((0..24).map(|hour| if (10..12).contains(&hour) { 0.5 } else { 0.0 })));
-    let model = desk(&format!(
+    let model = one_clerk(&format!(
         "activities.Work.outside_waits = [{{ time = {{ type = 'fixed', value = '90m' }} }}]\nactivities.Work.outside_profile.tue = {hours}"
     ));
     assert_eq!(spans(&arriving(&model, &[0]))[0].0, 8 * DAY + 11 * 60);

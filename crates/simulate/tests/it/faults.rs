@@ -3,7 +3,7 @@
 use flowtwin_model::Model;
 use flowtwin_simulate::{Limits, Run, Simulator};
 
-use crate::recording::{desk, model};
+use crate::recording::{model, one_clerk};
 
 fn net(tasks: &str) -> Model {
     model(&format!(
@@ -67,14 +67,16 @@ fn a_choice_without_an_open_flow_is_named() {
 
 #[test]
 fn work_for_which_everyone_has_left_is_named() {
-    let message = failure(&desk("resources.Clerk.leaves = '2024-01-01T05:00:00Z'"), Limits::default());
+    let message = failure(&one_clerk("resources.Clerk.leaves = '2024-01-01T05:00:00Z'"), Limits::default());
     assert!(message.starts_with("nobody is left to do \"Work\""), "{message}");
 }
 
 #[test]
 fn limits_name_their_flags() {
-    assert!(failure(&desk(""), Limits { events: 50, ..Limits::default() }).contains("--max-events"));
-    assert!(failure(&desk(""), Limits { open_items: 1, ..Limits::default() }).contains("--max-open-items"));
-    let stopped = desk("arrivals.levels = [{ from = '2024-01-01T05:00:00Z', factor = 0 }]");
+    assert!(failure(&one_clerk(""), Limits { events: 50, ..Limits::default() }).contains("--max-events"));
+    assert!(
+        failure(&one_clerk(""), Limits { open_items: 1, ..Limits::default() }).contains("--max-open-items")
+    );
+    let stopped = one_clerk("arrivals.levels = [{ from = '2024-01-01T05:00:00Z', factor = 0 }]");
     assert!(failure(&stopped, Limits::default()).contains("cases ever arrive"));
 }

@@ -91,7 +91,8 @@ fn a_jackson_network_with_feedback() {
 fn rush_orders_wait_as_cobham_says() {
     let mut model = queue(12.5, EXPONENTIAL, 1);
     model.case_data =
-        crate::recording::desk("case_data.rush.one_of = [{ value = true, probability = 0.25 }]").case_data;
+        crate::recording::one_clerk("case_data.rush.one_of = [{ value = true, probability = 0.25 }]")
+            .case_data;
     model.discipline = flowtwin_model::Discipline::Priority(flowtwin_model::Expression::new("rush"));
     struct RushWaits(f64, f64);
     impl flowtwin_simulate::Sink for RushWaits {

@@ -8,7 +8,7 @@ use flowtwin_simulate::{Run, Simulator};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::recording::{MINUTE, MONDAY, desk, record};
+use crate::recording::{MINUTE, MONDAY, one_clerk, record};
 
 #[derive(Debug, Clone)]
 enum Block {
@@ -91,7 +91,7 @@ fn models() -> impl Strategy<Value = Model> {
     let staff = (1..4_u32, 1..3_u32, any::<bool>(), any::<bool>());
     (blocks(), prop::array::uniform3(activities()), staff, 0..24_u32, 1..24_u32).prop_map(
         |(block, work, staff, from, hours)| {
-            let (mut model, (count, capacity, pauses, has_chunks)) = (desk(""), staff);
+            let (mut model, (count, capacity, pauses, has_chunks)) = (one_clerk(""), staff);
             model.net.tasks = [("end".to_owned(), Task { silent: true, ..Task::default() })].into();
             model.net.start = build(&block, "end", &mut model.net);
             model.activities = work

@@ -25,7 +25,7 @@ pub fn model(text: &str) -> Model {
 }
 
 /// One task of ten minutes for a clerk. `more` adds keys.
-pub fn desk(more: &str) -> Model {
+pub fn one_clerk(more: &str) -> Model {
     model(&format!(
         "arrivals.gap = {{ type = 'exponential', mean = '20m' }}
         net = {{ start = 'Work', tasks.Work = {{}} }}

@@ -3,7 +3,7 @@
 use flowtwin_model::{Distribution, Duration, Family, Model};
 use flowtwin_simulate::{OpenCase, OpenItem, Position, Progress, Run, State, Token};
 
-use crate::recording::{Done, MINUTE, MONDAY, desk, model, record, spans};
+use crate::recording::{Done, MINUTE, MONDAY, model, one_clerk, record, spans};
 
 fn resume(model: &Model, cases: Vec<OpenCase>) -> Vec<Done> {
     record(model, &Run { state: Some(&State { cases, ..State::default() }), ..Run::cases(0) }).0
@@ -32,14 +32,16 @@ fn mean_minutes(times: impl ExactSizeIterator<Item = i64>) -> f64 {
 
 #[test]
 fn work_in_hand_ends_first_and_the_queue_keeps_its_order() {
-    let items =
-        resume(&desk(""), vec![at_work(5, Progress::Queued), executing(4), at_work(30, Progress::Queued)]);
+    let items = resume(
+        &one_clerk(""),
+        vec![at_work(5, Progress::Queued), executing(4), at_work(30, Progress::Queued)],
+    );
     assert_eq!((spans(&items), items[1].case), (vec![(-4, 6), (6, 16), (16, 26)], 2));
 }
 
 #[test]
 fn remaining_service_is_drawn_given_the_time_worked() {
-    let mut model = desk("resources.Clerk.capacity = 5000");
+    let mut model = one_clerk("resources.Clerk.capacity = 5000");
     // Halving a fresh draw would give 15 minutes for both.
     let uniform = Family::Uniform { min: Duration::ZERO, max: Duration::from_minutes(60.0) };
     for (service, remaining) in

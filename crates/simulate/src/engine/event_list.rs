@@ -10,17 +10,19 @@ use crate::time::NEVER;
 pub(super) enum Event {
     /// Its timer, its outside wait or its work ends.
     Execution(u32),
-    /// A member's shift, chunk or horizon changes.
-    Turn(u32),
-    /// An activity's pile has waited long enough.
-    Pile(u32),
+    /// A resource's shift, chunk or horizon changes.
+    DutyChange(u32),
+    /// An activity's batch has waited long enough.
+    Batch(u32),
+    /// A dormant resource comes on duty for whom items of this activity were waiting.
+    ShiftBegins(u32),
     WarmedUp,
     ArrivalsEnd,
 }
 
 /// An event is withdrawn by giving its subject a new stamp.
 #[derive(Debug, Default)]
-pub(super) struct Agenda {
+pub(super) struct EventList {
     entries: BinaryHeap<Entry>,
     stamps: u64,
 }
@@ -32,7 +34,7 @@ struct Entry {
     event: Event,
 }
 
-impl Agenda {
+impl EventList {
     /// Rises with each call, and is never 0.
     #[inline(always)]
     pub fn stamp(&mut self) -> u64 {

@@ -2,7 +2,7 @@
 
 use super::Engine;
 use super::duty::Times;
-use super::meter::Meter;
+use super::integral::TimeIntegral;
 use crate::time::{DAY, HOUR, seconds};
 use crate::{ActivityKpis, CaseEnd, Item, Kpis, Micros, Outcome, ResourceKpis};
 
@@ -10,16 +10,16 @@ use crate::{ActivityKpis, CaseEnd, Item, Kpis, Micros, Outcome, ResourceKpis};
 const DROPPED_BITS: u32 = 45;
 
 #[derive(Debug, Default)]
-pub(super) struct Tally {
-    pub running: Meter,
+pub(super) struct Statistics {
+    pub running: TimeIntegral,
     deadline: Option<Micros>,
     ended: u64,
     cases: CaseSums,
     flow_times: Vec<u64>,
     activities: Vec<ItemSums>,
     /// At the start and at the end of the measured period.
-    opening: Option<Reading>,
-    closing: Option<Reading>,
+    opening: Option<Snapshot>,
+    closing: Option<Snapshot>,
 }
 
 #[derive(Debug, Default)]
@@ -44,18 +44,18 @@ struct ItemSums {
 }
 
 #[derive(Debug, Clone)]
-struct Reading {
+struct Snapshot {
     time: Micros,
     ended: u64,
     running: i128,
     waiting: Vec<i128>,
-    members: Vec<Times>,
+    resources: Vec<Times>,
 }
 
-impl Tally {
+impl Statistics {
     pub fn new(activities: usize, start: Micros, deadline: Option<Micros>) -> Self {
         Self {
-            running: Meter::new(0, start),
+            running: TimeIntegral::new(0, start),
             deadline,
             activities: vec![ItemSums::default(); activities],
             ..Self::default()
@@ -112,30 +112,30 @@ impl Tally {
 }
 
 impl Engine<'_> {
-    fn reading(&self) -> Reading {
-        Reading {
+    fn snapshot(&self) -> Snapshot {
+        Snapshot {
             time: self.now,
-            ended: self.tally.ended,
-            running: self.tally.running.total(self.now),
-            waiting: self.desks.iter().map(|desk| desk.waiting.total(self.now)).collect(),
-            members: self.members.iter().map(|member| member.times(self.now)).collect(),
+            ended: self.statistics.ended,
+            running: self.statistics.running.total(self.now),
+            waiting: self.pools.iter().map(|pool| pool.waiting.total(self.now)).collect(),
+            resources: (0..self.resources.len()).map(|resource| self.times_of(resource)).collect(),
         }
     }
 
     pub(super) fn open_window(&mut self) {
-        self.tally.opening = Some(self.reading());
+        self.statistics.opening = Some(self.snapshot());
     }
 
     pub(super) fn close_window(&mut self) {
-        self.newcomers.closes_later = false;
-        let is_long_enough = self.tally.opening.as_ref().is_some_and(|opening| opening.time < self.now);
-        self.tally.closing = is_long_enough.then(|| self.reading());
+        self.arrivals.closes_later = false;
+        let is_long_enough = self.statistics.opening.as_ref().is_some_and(|opening| opening.time < self.now);
+        self.statistics.closing = is_long_enough.then(|| self.snapshot());
     }
 
     pub(super) fn kpis(&self) -> Kpis {
-        let Tally { cases, activities, opening, closing, .. } = &self.tally;
+        let Statistics { cases, activities, opening, closing, .. } = &self.statistics;
         let [from, until] =
-            [opening, closing].map(|reading| reading.clone().unwrap_or_else(|| self.reading()));
+            [opening, closing].map(|snapshot| snapshot.clone().unwrap_or_else(|| self.snapshot()));
         let (period, count) = ((until.time - from.time) as f64, cases.count as f64);
         let queue_length =
             |activity: usize| (until.waiting[activity] - from.waiting[activity]) as f64 / period;
@@ -156,18 +156,19 @@ impl Engine<'_> {
                 cost: mean(sums.cost),
             }
         };
-        let terms = |member: usize| self.model.staff.terms_of(member);
+        let terms = |resource: usize| self.model.staff.terms_of(resource);
         let resource = |(number, (from, until)): (usize, (&Times, &Times))| {
             let (paid, worked) = (until.paid - from.paid, until.worked - from.worked);
             ResourceKpis {
-                items: self.members[number].items as f64,
+                items: self.resources[number].items as f64,
                 utilisation: worked / paid as f64 / f64::from(terms(number).capacity),
                 working_time: worked / 1e6,
                 duty_time: seconds(paid),
                 cost: terms(number).cost_per_hour * paid as f64 / HOUR as f64,
             }
         };
-        let resources: Vec<_> = from.members.iter().zip(&until.members).enumerate().map(resource).collect();
+        let resources: Vec<_> =
+            from.resources.iter().zip(&until.resources).enumerate().map(resource).collect();
         let capacity: f64 = resources
             .iter()
             .enumerate()
@@ -184,15 +185,15 @@ impl Engine<'_> {
             items: activities.iter().map(|sums| sums.completed).sum::<u64>() as f64,
             aborted_items: activities.iter().map(|sums| sums.aborted).sum::<u64>() as f64,
             flow_time: cases.flow_time / count / 1e6,
-            flow_time_median: self.tally.flow_time_at(0.5),
-            flow_time_p90: self.tally.flow_time_at(0.9),
+            flow_time_median: self.statistics.flow_time_at(0.5),
+            flow_time_p90: self.statistics.flow_time_at(0.9),
             waiting_time: cases.waiting / count / 1e6,
             waiting_outside: waiting(0),
             waiting_batch: waiting(1),
             waiting_off_duty: waiting(2),
             waiting_busy: waiting(3),
             service_time: cases.service / count / 1e6,
-            service_level: self.tally.deadline.map_or(f64::NAN, |_| cases.in_time as f64 / count),
+            service_level: self.statistics.deadline.map_or(f64::NAN, |_| cases.in_time as f64 / count),
             utilisation: resources.iter().map(|own| own.working_time).sum::<f64>() / capacity,
             queue_length: (0..activities.len()).map(queue_length).sum(),
             work_in_progress: (until.running - from.running) as f64 / period,

@@ -3,13 +3,13 @@
 use crate::Micros;
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Meter {
+pub(super) struct TimeIntegral {
     level: i64,
     since: Micros,
     before: i128,
 }
 
-impl Meter {
+impl TimeIntegral {
     pub fn new(level: i64, since: Micros) -> Self {
         Self { level, since, before: 0 }
     }
