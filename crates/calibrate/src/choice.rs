@@ -2,7 +2,7 @@
 //! far from what happened, so both kinds of net are fitted to the earlier cases and tried on the later ones.
 
 use flowtwin_discover::{Options, discover};
-use flowtwin_fit::{Cut, Ending};
+use flowtwin_fit::{Censoring, Ending};
 use flowtwin_log::{HOUR, Micros, WorkLog};
 use flowtwin_model::units::{counted, percent};
 use flowtwin_simulate::{Budget, Inflow, Run, Simulator};
@@ -23,7 +23,7 @@ const CLEARLY_CLOSER_IN_ORDER: f64 = 0.04;
 /// If a net without concurrency is clearly better, the note that says so.
 pub(crate) fn against_concurrency(
     log: &WorkLog,
-    cut: &Cut,
+    cut: &Censoring,
     settings: &Settings,
 ) -> Result<Option<String>, Error> {
     let has_ended =
@@ -40,7 +40,8 @@ pub(crate) fn against_concurrency(
     let distance = |sequential: bool| {
         let flow =
             discover(&earlier, &Options { unfinished: unfinished.clone(), sequential, ageless: false })?;
-        let model = calibrate_on(flow, &earlier, &Cut::known(&earlier, unfinished.clone()), settings)?.model;
+        let model =
+            calibrate_on(flow, &earlier, &Censoring::known(&earlier, unfinished.clone()), settings)?.model;
         Ok::<_, Error>(distance(&later, &Simulator::new(&model)?, &simulated::budget(log), settings.seed)?)
     };
     let (concurrent, sequential) = rayon::join(|| distance(false), || distance(true));

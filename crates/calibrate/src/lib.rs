@@ -10,7 +10,7 @@ mod outside;
 mod trial;
 
 use flowtwin_discover::{ControlFlow, Options};
-use flowtwin_fit::{Adjustment, Cut, Ending, Parameters};
+use flowtwin_fit::{Adjustment, Censoring, Ending, Parameters};
 use flowtwin_log::{Attribute, WorkLog};
 use flowtwin_model::units::{counted, percent};
 use flowtwin_model::{Model, Split};
@@ -98,8 +98,9 @@ impl Calibration {
 }
 
 pub fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Error> {
-    let cut =
-        settings.unfinished.map_or_else(|| Cut::of(log), |unfinished| Cut::known(log, unfinished.to_vec()));
+    let cut = settings
+        .unfinished
+        .map_or_else(|| Censoring::of(log), |unfinished| Censoring::known(log, unfinished.to_vec()));
     let find_flow = |options: &Options| match settings.given.design {
         Some(design) => flowtwin_discover::fit_design(log, &design.model, options),
         None => flowtwin_discover::discover(log, options),
@@ -125,7 +126,7 @@ pub fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Erro
 fn calibrate_on(
     flow: ControlFlow,
     log: &WorkLog,
-    cut: &Cut,
+    cut: &Censoring,
     settings: &Settings,
 ) -> Result<Calibration, Error> {
     let mut work = enabled_by_net(log, &flow);
@@ -203,7 +204,7 @@ fn enabled_by_net(log: &WorkLog, flow: &ControlFlow) -> WorkLog {
     }
 }
 
-fn origin(log: &WorkLog, cut: &Cut) -> String {
+fn origin(log: &WorkLog, cut: &Censoring) -> String {
     let ending = match cut.ending {
         Ending::RunOut => String::new(),
         Ending::FinishedOnly => {
@@ -221,7 +222,7 @@ fn origin(log: &WorkLog, cut: &Cut) -> String {
     )
 }
 
-fn limits_of(log: &WorkLog, cut: &Cut) -> Vec<String> {
+fn limits_of(log: &WorkLog, cut: &Censoring) -> Vec<String> {
     let mut warnings = Vec::new();
     if log.items.iter().all(|item| item.resource.is_none()) {
         warnings.push(

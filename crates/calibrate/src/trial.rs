@@ -1,6 +1,6 @@
 //! Waiting for each activity, as the log shows it and as a model gives it for the same arrivals.
 
-use flowtwin_fit::{Adjustment, Cut, Ending};
+use flowtwin_fit::{Adjustment, Censoring, Ending};
 use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::Model;
 use flowtwin_simulate::{Budget, Error, Excess, Inflow, Item, Run, Simulator, Sink};
@@ -30,7 +30,7 @@ pub(crate) struct ObservedActivity {
 }
 
 impl<'a> Observed<'a> {
-    pub fn of(log: &'a WorkLog, cut: &Cut) -> Self {
+    pub fn of(log: &'a WorkLog, cut: &Censoring) -> Self {
         let mut activities = vec![ObservedActivity::default(); log.activities.len()];
         for (position, item) in log.cases.iter().flat_map(|case| log.items_of(case).iter().enumerate()) {
             let sums = &mut activities[item.activity as usize];
@@ -158,7 +158,7 @@ pub(crate) struct Trials<'a> {
 impl<'a> Trials<'a> {
     pub fn new(
         log: &'a WorkLog,
-        cut: &Cut,
+        cut: &Censoring,
         future: Micros,
         seed: u64,
         assemble: &'a (dyn Fn(&[Adjustment]) -> Model + Sync),

@@ -4,7 +4,7 @@
 
 mod activity;
 mod arrivals;
-mod cut;
+mod censoring;
 mod distribution;
 mod drift;
 mod duty;
@@ -24,7 +24,7 @@ mod waiting;
 mod week;
 pub mod workload;
 
-pub use cut::{Cut, Ending};
+pub use censoring::{Censoring, Ending};
 pub use duty::Duty;
 pub use measure::{ActivityMeasurement, Measurements, ResourceMeasurement, measure};
 pub use parameters::{Adjustment, Parameters};

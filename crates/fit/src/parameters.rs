@@ -17,7 +17,7 @@ use crate::staff::{Member, Relief, Staff};
 use crate::waiting::{self, OutsideWaits};
 use crate::week::OpenHours;
 use crate::workload::{self, Speeds};
-use crate::{Cut, distribution, service};
+use crate::{Censoring, distribution, service};
 
 /// With more of its waiting outside than this, the order of an activity's queue cannot be seen.
 const MOSTLY_QUEUEING: f64 = 0.2;
@@ -56,7 +56,7 @@ impl Default for Adjustment {
 
 impl Parameters {
     /// `case_data` are the attributes that the model draws on arrival; queues may be ordered by them.
-    pub fn fit(log: &WorkLog, cut: &Cut, case_data: &[&Attribute]) -> Self {
+    pub fn fit(log: &WorkLog, cut: &Censoring, case_data: &[&Attribute]) -> Self {
         let index = Index::of(log);
         let roles = roles::discover(&index);
         let duty = Duty::of(&index, &roles);
@@ -210,7 +210,7 @@ impl Parameters {
 fn fit_activities(
     index: &Index,
     duty: &Duty,
-    cut: &Cut,
+    cut: &Censoring,
     service_seconds: &[f64],
     case_data: &[&Attribute],
     future: Micros,

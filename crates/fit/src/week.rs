@@ -5,7 +5,7 @@ use flowtwin_model::{Shift, TimeOfDay, Weekday};
 use crate::local_time::{SLOTS, SLOTS_PER_DAY, slot_of};
 use crate::summary::mean;
 
-/// A stretch is closed when this many sightings were to be expected in it and none came: chance does
+/// A stretch is closed when this many events were to be expected in it and none came: chance does
 /// that once in 8,000.
 const EXPECTED_TO_CLOSE: f64 = 9.0;
 /// Shorter breaks cannot be told from the spacing of regular work.
@@ -14,9 +14,9 @@ const NEIGHBOURS: usize = 6;
 
 /// For each slot of the week, the number of weeks in which something was seen in it.
 #[derive(Debug, Clone)]
-pub(crate) struct Sightings([f64; SLOTS]);
+pub(crate) struct SlotCounts([f64; SLOTS]);
 
-impl Sightings {
+impl SlotCounts {
     /// Counts running quarter hours, each once, since events come in clusters.
     pub fn of(quarters: impl Iterator<Item = i64>) -> Self {
         let mut distinct: Vec<i64> = quarters.collect();
@@ -43,9 +43,9 @@ pub(crate) struct OpenHours(pub [bool; SLOTS]);
 impl OpenHours {
     pub const ALWAYS: Self = Self([true; SLOTS]);
 
-    /// Closes the stretches that are empty beyond chance. With few sightings nothing closes, so a rare
+    /// Closes the stretches that are empty beyond chance. With few events nothing closes, so a rare
     /// resource keeps the hours of its role.
-    pub fn narrowed(&self, seen: &Sightings) -> Self {
+    pub fn narrowed(&self, seen: &SlotCounts) -> Self {
         let mut open = self.clone();
         // Each closing raises the rate in what is left, which can expose a further one.
         for _ in 0..4 {
@@ -61,7 +61,7 @@ impl OpenHours {
     }
 
     /// Looks at all weekdays together, which shows a lunch break or a half day in a fifth of the data.
-    fn close_times_of_day(&mut self, seen: &Sightings) {
+    fn close_times_of_day(&mut self, seen: &SlotCounts) {
         let on_all_days = |time: usize| (0..7).map(move |day| day * SLOTS_PER_DAY + time);
         let times: Vec<usize> =
             (0..SLOTS_PER_DAY).filter(|&time| on_all_days(time).any(|slot| self.0[slot])).collect();
@@ -73,7 +73,7 @@ impl OpenHours {
     }
 
     /// A single empty quarter hour is no break, but it may be one too many at opening or closing time.
-    fn trim_edges(&mut self, seen: &Sightings) {
+    fn trim_edges(&mut self, seen: &SlotCounts) {
         for (inward, outward) in [(1, SLOTS - 1), (SLOTS - 1, 1)] {
             for time in 0..SLOTS_PER_DAY {
                 let on_all_days = (time..SLOTS).step_by(SLOTS_PER_DAY);

@@ -1,6 +1,6 @@
 //! How well a model matches its log: on the cases that it was fitted to, and on later ones held out.
 
-use flowtwin_fit::{Cut, Ending};
+use flowtwin_fit::{Censoring, Ending};
 use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::{Duration, Model};
 use flowtwin_simulate::{Budget, Estimate, Kpis, Run, Simulator};
@@ -56,7 +56,7 @@ pub struct Assessment {
 
 impl Assessment {
     pub fn of(log: &WorkLog, model: &Model, settings: &Settings) -> anyhow::Result<Self> {
-        let cut = Cut::of(log);
+        let cut = Censoring::of(log);
         let (fitted, kpis) = compare(log, model, as_in(log, settings.seed), &budget(log), &cut)?;
         Ok(Self { fitted, kpis, held_out: hold_out(log, &cut, settings)? })
     }
@@ -72,7 +72,7 @@ fn compare(
     model: &Model,
     run: Run,
     budget: &Budget,
-    cut: &Cut,
+    cut: &Censoring,
 ) -> anyhow::Result<(Comparison, Kpis<Estimate>)> {
     let (simulator, recording) = (Simulator::new(model)?, Recording::of(real));
     let stop = (cut.ending == Ending::BrokenOff).then_some(cut.end);
@@ -89,7 +89,7 @@ fn compare(
 
 /// Fits a second model to what was known when the last quarter of the cases began to arrive. Cases too
 /// late to have finished take no part.
-fn hold_out(log: &WorkLog, cut: &Cut, settings: &Settings) -> anyhow::Result<Option<Comparison>> {
+fn hold_out(log: &WorkLog, cut: &Censoring, settings: &Settings) -> anyhow::Result<Option<Comparison>> {
     let arrivals: Vec<Micros> = log.cases.iter().map(|case| log.arrival(case)).collect();
     let mut settled: Vec<Micros> = arrivals.iter().copied().filter(|&time| time <= cut.settled).collect();
     settled.sort_unstable();

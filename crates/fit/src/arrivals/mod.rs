@@ -10,8 +10,8 @@ use crate::index::Index;
 use crate::local_time::{SLOT, SLOTS, date, seconds};
 use crate::pace::Pace;
 use crate::summary::{mode, share};
-use crate::week::{OpenHours, Sightings};
-use crate::{Cut, distribution};
+use crate::week::{OpenHours, SlotCounts};
+use crate::{Censoring, distribution};
 use volume::Volume;
 
 pub(crate) const CALENDAR: &str = "Arrivals";
@@ -24,7 +24,12 @@ pub(crate) struct FittedArrivals {
     pub future: Micros,
 }
 
-pub(crate) fn fit(index: &Index, holidays: &[i64], cut: &Cut, notes: &mut Vec<String>) -> FittedArrivals {
+pub(crate) fn fit(
+    index: &Index,
+    holidays: &[i64],
+    censoring: &Censoring,
+    notes: &mut Vec<String>,
+) -> FittedArrivals {
     let mut all = index.arrivals.clone();
     all.sort_unstable();
     let times = without_strays(&all);
@@ -46,14 +51,14 @@ pub(crate) fn fit(index: &Index, holidays: &[i64], cut: &Cut, notes: &mut Vec<St
     }
 
     let seen =
-        OpenHours::ALWAYS.narrowed(&Sightings::of(times.iter().map(|&time| index.local.quarter(time))));
+        OpenHours::ALWAYS.narrowed(&SlotCounts::of(times.iter().map(|&time| index.local.quarter(time))));
     let (open, pace) = match regular_hours(index, times, &seen) {
         Some(open) => (open.clone(), Pace::even(&open)),
         None => (seen.clone(), Pace::fit(times, &seen, &index.local)),
     };
     let holidays: Vec<i64> =
         holidays.iter().copied().filter(|&day| index.local.midnight(day) < last).collect();
-    let volume = Volume::fit(&index.local, times, &pace, &holidays, cut);
+    let volume = Volume::fit(&index.local, times, &pace, &holidays, censoring);
     notes.extend(volume.note());
 
     let mut gap = distribution::fit(volume.gaps(times));
@@ -84,7 +89,7 @@ fn without_strays(sorted: &[Micros]) -> &[Micros] {
 }
 
 /// If cases come at a fixed spacing, the opening hours in which that spacing also holds overnight. They
-/// end up to one spacing after the day's last arrival, which sightings alone cannot show.
+/// end up to one spacing after the day's last arrival, which the arrivals alone cannot show.
 fn regular_hours(index: &Index, times: &[Micros], seen: &OpenHours) -> Option<OpenHours> {
     let gaps = times.windows(2).map(|pair| (pair[1] - pair[0] + 500_000) / 1_000_000);
     let (spacing, count) =

@@ -4,7 +4,7 @@ use flowtwin_log::{DAY, Micros};
 use flowtwin_model::Level;
 
 use super::outlook::expected_next;
-use crate::Cut;
+use crate::Censoring;
 use crate::local_time::{LocalTime, timestamp};
 use crate::pace::Pace;
 use crate::shifts::{self, Bin};
@@ -30,7 +30,13 @@ pub(super) struct Volume<'a> {
 
 impl<'a> Volume<'a> {
     /// Arrivals are reproduced as they are, but the future allows for the slow cases that the log left out.
-    pub fn fit(local: &'a LocalTime, times: &[Micros], pace: &'a Pace, holidays: &[i64], cut: &Cut) -> Self {
+    pub fn fit(
+        local: &'a LocalTime,
+        times: &[Micros],
+        pace: &'a Pace,
+        holidays: &[i64],
+        censoring: &Censoring,
+    ) -> Self {
         let edge = |time: Option<&Micros>| local.local(time.copied().unwrap_or(0));
         let (first, last) = (edge(times.first()), edge(times.last()));
         let days = first.div_euclid(DAY)..=last.div_euclid(DAY);
@@ -71,14 +77,14 @@ impl<'a> Volume<'a> {
             let level = |bins: &[Bin]| significant(Bin::sum(bins).level().max(0.001), 3);
             volume.stretches =
                 found.iter().map(|range| (starts[range.start], level(&bins[range.clone()]))).collect();
-            let recorded = starts.iter().map(|&day| cut.share_recorded(local.midnight(day)));
+            let recorded = starts.iter().map(|&day| censoring.share_recorded(local.midnight(day)));
             let trusted = recorded.zip(&bins).take_while(|(share, _)| *share >= MOSTLY_RECORDED);
             let trusted =
                 &Vec::from_iter(trusted.map(|(share, bin)| Bin { expected: bin.expected * share, ..*bin }));
             // Cases that were already running when the log began look like a rush of arrivals.
             let opening = &bins[found[0].clone()];
             let is_rush = level(opening) > RUSH
-                && local.midnight(starts[opening.len()]) - times[0] < cut.usual_flow_time()
+                && local.midnight(starts[opening.len()]) - times[0] < censoring.usual_flow_time()
                 && 2 * opening.len() < trusted.len();
             let from = if is_rush { opening.len() } else { 0 };
             let steady = found.iter().all(|stretch| stretch.start <= from || stretch.start >= trusted.len());

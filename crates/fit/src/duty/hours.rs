@@ -8,31 +8,34 @@ use crate::index::Index;
 use crate::local_time::{LocalTime, SLOT, slot_of};
 use crate::roles::Role;
 use crate::spans::{Span, Spans};
-use crate::week::{OpenHours, Sightings};
+use crate::week::{OpenHours, SlotCounts};
 
 /// Days further than this from every event are left out, so that one stray year costs nothing.
 const REACH_IN_DAYS: i64 = 180;
 
 /// The hours of the process, and each resource's hours and what it does when they end.
 pub(super) fn weekly(index: &Index, roles: &[Role]) -> (OpenHours, Vec<(OpenHours, ShiftEnd)>) {
-    let sightings = |positions: &[u32], with_ends: bool| {
+    let slot_counts = |positions: &[u32], with_ends: bool| {
         let quarters = index.items(positions).flat_map(|item| {
             // An end on the stroke of five belongs to the quarter hour before.
             let end = (with_ends && item.end > item.start).then(|| index.local.quarter(item.end - 1));
             std::iter::once(index.local.quarter(item.start)).chain(end)
         });
-        Sightings::of(quarters)
+        SlotCounts::of(quarters)
     };
-    let (starts, events): (Vec<Sightings>, Vec<Sightings>) =
-        index.by_resource.par_iter().map(|items| (sightings(items, false), sightings(items, true))).unzip();
-    let by_activity: Vec<Sightings> =
-        index.by_activity.par_iter().map(|items| sightings(items, true)).collect();
-    let process = OpenHours::ALWAYS.narrowed(&Sightings::sum(by_activity.iter()));
+    let (starts, events): (Vec<SlotCounts>, Vec<SlotCounts>) = index
+        .by_resource
+        .par_iter()
+        .map(|items| (slot_counts(items, false), slot_counts(items, true)))
+        .unzip();
+    let by_activity: Vec<SlotCounts> =
+        index.by_activity.par_iter().map(|items| slot_counts(items, true)).collect();
+    let process = OpenHours::ALWAYS.narrowed(&SlotCounts::sum(by_activity.iter()));
 
     let mut weekly = vec![(process.clone(), ShiftEnd::Pause); index.by_resource.len()];
     for role in roles {
         let narrowed =
-            |seen: &[Sightings]| process.narrowed(&Sightings::sum(role.members.iter().map(|&m| &seen[m])));
+            |seen: &[SlotCounts]| process.narrowed(&SlotCounts::sum(role.members.iter().map(|&m| &seen[m])));
         let starting_hours = narrowed(&starts);
         let at_shift_end = shift_end(index, role, &starting_hours);
         // Ends in overtime say nothing about the hours in which work is taken on.

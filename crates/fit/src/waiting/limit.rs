@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::situation::Situation;
 use crate::index::Index;
 use crate::local_time::seconds;
-use crate::{Cut, Ending};
+use crate::{Censoring, Ending};
 
 const FEWEST_CASES: usize = 50;
 const FADINGS: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
@@ -30,12 +30,12 @@ impl Limit {
     /// `None` for a log that cannot show its longest cases.
     pub fn of(
         index: &Index,
-        cut: &Cut,
+        censoring: &Censoring,
         situations: &[Situation],
         not_ready_until: &[Vec<Micros>],
     ) -> Option<Self> {
         let log = index.log;
-        if cut.ending == Ending::BrokenOff || log.cases.len() < FEWEST_CASES {
+        if censoring.ending == Ending::BrokenOff || log.cases.len() < FEWEST_CASES {
             return None;
         }
         let waited = |case| log.items_of(case).iter().map(|item| seconds(item.start - item.enabled)).sum();

@@ -22,7 +22,7 @@ use crate::spans::Spans;
 use crate::staff::Staff;
 use crate::summary::{mean, quantile, share};
 use crate::week::OpenHours;
-use crate::{Cut, Ending, distribution};
+use crate::{Censoring, Ending, distribution};
 use limit::Limit;
 use situation::Situation;
 
@@ -69,7 +69,7 @@ pub(crate) struct Fitter<'a> {
     index: &'a Index<'a>,
     duty: &'a Duty,
     staff: &'a Staff,
-    cut: &'a Cut,
+    cut: &'a Censoring,
     not_ready_until: &'a [Vec<Micros>],
     situations: Vec<Situation>,
     process_pace: Pace,
@@ -81,7 +81,7 @@ impl<'a> Fitter<'a> {
         index: &'a Index,
         duty: &'a Duty,
         staff: &'a Staff,
-        cut: &'a Cut,
+        cut: &'a Censoring,
         not_ready_until: &'a [Vec<Micros>],
     ) -> Self {
         let long = (0..not_ready_until.len())

@@ -1,7 +1,7 @@
 //! Tells the cases that had finished at a log's end from those still open.
 
 use flowtwin_discover::case_states;
-use flowtwin_fit::Cut;
+use flowtwin_fit::Censoring;
 use flowtwin_log::{Import, Micros, WorkItem};
 use flowtwin_model::units::{counted, duration};
 use flowtwin_model::{Model, unknown};
@@ -59,7 +59,7 @@ impl<'a> Cases<'a> {
     }
 
     fn likely_open(&self) -> Vec<bool> {
-        let mut open = Cut::of(&self.import.log).unfinished;
+        let mut open = Censoring::of(&self.import.log).unfinished;
         open.resize(self.all.len(), true);
         open
     }

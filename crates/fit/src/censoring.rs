@@ -18,7 +18,7 @@ pub enum Ending {
 }
 
 #[derive(Debug, Clone)]
-pub struct Cut {
+pub struct Censoring {
     pub ending: Ending,
     pub end: Micros,
     /// Nine in ten of the cases that arrived before this had time to finish.
@@ -29,16 +29,16 @@ pub struct Cut {
     flow_times: Vec<Micros>,
 }
 
-impl Cut {
+impl Censoring {
     /// Judges from the log alone.
     pub fn of(log: &WorkLog) -> Self {
-        let mut cut = Self::known(log, vec![false; log.cases.len()]);
-        if log.cases.iter().all(|case| log.arrival(case) <= cut.settled) {
-            return cut;
+        let mut censoring = Self::known(log, vec![false; log.cases.len()]);
+        if log.cases.iter().all(|case| log.arrival(case) <= censoring.settled) {
+            return censoring;
         }
-        let mut chances = chances_unfinished(log, &cut);
+        let mut chances = chances_unfinished(log, &censoring);
         for chance in
-            log.open_items.iter().filter(|_| arrivals_go_on(log, &cut)).map(|item| item.case as usize)
+            log.open_items.iter().filter(|_| arrivals_go_on(log, &censoring)).map(|item| item.case as usize)
         {
             if let Some(chance) = chances.get_mut(chance).filter(|chance| **chance > 0.05) {
                 *chance = 1.0;
@@ -46,13 +46,13 @@ impl Cut {
         }
         // Cases that stop where no earlier one did show it even when few arrive.
         let clearly_open = chances.iter().filter(|&&chance| chance > 0.98).count();
-        let late = log.cases.iter().filter(|case| log.arrival(case) > cut.settled).count();
-        if arrivals_go_on(log, &cut) || clearly_open * 10 > late.max(20) {
-            cut = Self::known(log, chances.into_iter().map(|chance| chance > 0.5).collect());
-        } else if !ends_pile_up(log, &cut) {
-            cut.ending = Ending::FinishedOnly;
+        let late = log.cases.iter().filter(|case| log.arrival(case) > censoring.settled).count();
+        if arrivals_go_on(log, &censoring) || clearly_open * 10 > late.max(20) {
+            censoring = Self::known(log, chances.into_iter().map(|chance| chance > 0.5).collect());
+        } else if !ends_pile_up(log, &censoring) {
+            censoring.ending = Ending::FinishedOnly;
         }
-        cut
+        censoring
     }
 
     /// For a log whose unfinished cases are known.
@@ -80,38 +80,40 @@ impl Cut {
 }
 
 /// Whether cases arrive up to the end as before, and not only as many as could finish in time.
-fn arrivals_go_on(log: &WorkLog, cut: &Cut) -> bool {
-    let window = (cut.end - cut.settled).max(1);
-    let since = (cut.settled - 3 * window).max(log.period().start);
+fn arrivals_go_on(log: &WorkLog, censoring: &Censoring) -> bool {
+    let window = (censoring.end - censoring.settled).max(1);
+    let since = (censoring.settled - 3 * window).max(log.period().start);
     let before: Vec<&Case> =
-        log.cases.iter().filter(|case| (since..cut.settled).contains(&log.arrival(case))).collect();
-    let usual = before.len() as f64 * window as f64 / (cut.settled - since).max(1) as f64;
+        log.cases.iter().filter(|case| (since..censoring.settled).contains(&log.arrival(case))).collect();
+    let usual = before.len() as f64 * window as f64 / (censoring.settled - since).max(1) as f64;
     let in_time =
         |case: &&Case| (1.0 - (log.completion(case) - log.arrival(case)) as f64 / window as f64).max(0.0);
     let if_finished_only = usual * mean(before.iter().map(in_time));
-    let late = log.cases.iter().filter(|case| log.arrival(case) > cut.settled).count() as f64;
+    let late = log.cases.iter().filter(|case| log.arrival(case) > censoring.settled).count() as f64;
     usual >= 10.0 && late > usual.midpoint(if_finished_only)
 }
 
 /// Had the slow cases been left out, no more would end in the log's last days than in those before.
-fn ends_pile_up(log: &WorkLog, cut: &Cut) -> bool {
+fn ends_pile_up(log: &WorkLog, censoring: &Censoring) -> bool {
     const WINDOWS: Micros = 10;
     // Whole weeks, so that weekends do not decide it.
-    let window = ((cut.end - cut.settled) / WINDOWS / WEEK).max(1) * WEEK;
+    let window = ((censoring.end - censoring.settled) / WINDOWS / WEEK).max(1) * WEEK;
     let ended = |windows_back: Micros| {
-        log.cases.iter().filter(|case| (cut.end - log.completion(case)) / window == windows_back).count()
-            as f64
+        log.cases
+            .iter()
+            .filter(|case| (censoring.end - log.completion(case)) / window == windows_back)
+            .count() as f64
     };
     let (last, usual) = (ended(0), mean((1..=3).map(ended)));
-    cut.end - log.period().start > 6 * window && last > 1.5 * usual + 3.0 * usual.max(1.0).sqrt()
+    censoring.end - log.period().start > 6 * window && last > 1.5 * usual + 3.0 * usual.max(1.0).sqrt()
 }
 
 /// From how often a case's last activity ends a case, and how long the pause after it can be.
-fn chances_unfinished(log: &WorkLog, cut: &Cut) -> Vec<f64> {
+fn chances_unfinished(log: &WorkLog, censoring: &Censoring) -> Vec<f64> {
     let mut ends = vec![0.0; log.activities.len()];
     let mut pauses = vec![Vec::new(); log.activities.len()];
     for items in
-        log.cases.iter().filter(|case| log.arrival(case) <= cut.settled).map(|case| log.items_of(case))
+        log.cases.iter().filter(|case| log.arrival(case) <= censoring.settled).map(|case| log.items_of(case))
     {
         for pair in items.windows(2) {
             pauses[pair[0].activity as usize].push(pair[1].end - pair[0].end);
@@ -123,7 +125,7 @@ fn chances_unfinished(log: &WorkLog, cut: &Cut) -> Vec<f64> {
     pauses.iter_mut().for_each(|pauses| pauses.sort_unstable());
     let chance = |case: &Case| {
         let Some(last) = log.items_of(case).last() else { return 0.0 };
-        let (pauses, silence) = (&pauses[last.activity as usize], cut.end - log.completion(case));
+        let (pauses, silence) = (&pauses[last.activity as usize], censoring.end - log.completion(case));
         let longer = (pauses.len() - pauses.partition_point(|&pause| pause < silence)) as f64;
         longer / (longer + ends[last.activity as usize] + 0.5)
     };
