@@ -1,11 +1,11 @@
 //! A log's items looked up by activity and by resource.
 
-use flowtwin_log::{MINUTE, Micros, SECOND, WorkItem, WorkLog};
+use flowtwin_log::{DAY, MINUTE, Micros, SECOND, WorkItem, WorkLog};
 use rayon::prelude::*;
 
 use crate::local_time::LocalTime;
 use crate::spans::Span;
-use crate::summary::{median, share};
+use crate::summary::{median, mode, share};
 
 const READ_AHEAD: usize = 64;
 
@@ -20,6 +20,8 @@ pub(crate) struct Index<'a> {
     pub by_resource: Vec<Vec<u32>>,
     /// Times this close count as the same: timestamps are rounded, and picking up work takes a moment.
     pub tolerance: Micros,
+    /// Nearly all events bear the same time of day, so the log tells on which day they were but not when.
+    pub dates_only: bool,
 }
 
 impl<'a> Index<'a> {
@@ -39,11 +41,13 @@ impl<'a> Index<'a> {
         });
         let period = log.period();
         let arrivals = log.cases.iter().map(|case| log.arrival(case)).collect();
+        let local = LocalTime::of(log);
         Self {
             log,
+            dates_only: has_dates_only(log, &local),
             arrivals,
             period: (period.start, period.end),
-            local: LocalTime::of(log),
+            local,
             by_activity,
             by_resource,
             tolerance: tolerance(log),
@@ -94,6 +98,12 @@ impl<'a> Index<'a> {
         counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         counts
     }
+}
+
+fn has_dates_only(log: &WorkLog, local: &LocalTime) -> bool {
+    let sample = log.items.iter().step_by(log.items.len() / 10_000 + 1);
+    let times: Vec<Micros> = sample.map(|item| local.local(item.end).rem_euclid(DAY)).collect();
+    mode(times.iter().copied()).is_some_and(|(_, count)| count * 10 > times.len() * 9)
 }
 
 fn tolerance(log: &WorkLog) -> Micros {

@@ -87,6 +87,12 @@ impl OpenHours {
         }
     }
 
+    /// All hours of each day that is open at all.
+    pub fn whole_days(&self) -> Self {
+        let opens = |day: usize| self.0[day * SLOTS_PER_DAY..][..SLOTS_PER_DAY].contains(&true);
+        Self(std::array::from_fn(|slot| opens(slot / SLOTS_PER_DAY)))
+    }
+
     /// The open stretches of one weekday, as slots of that day.
     pub fn stretches(&self, weekday: usize) -> Vec<(usize, usize)> {
         runs(&self.0[weekday * SLOTS_PER_DAY..][..SLOTS_PER_DAY])

@@ -65,20 +65,28 @@ fn by_target(node: &Node, probabilities: &[f64]) -> indexmap::IndexMap<String, f
     by_target
 }
 
-/// Short numbers in proportion to the weights, that add up to 1.
+/// Short numbers in proportion to the weights, that add up to 1. The largest takes up what rounding
+/// leaves over, and a choice among so many flows that this would distort it gets more decimals.
 pub fn probabilities(weights: &[f64]) -> Vec<f64> {
     let total: f64 = weights.iter().sum();
-    let mut shares: Vec<f64> = weights.iter().map(|weight| rounded(weight / total)).collect();
-    let excess = shares.iter().sum::<f64>() - 1.0;
-    if let Some(largest) = shares.iter_mut().max_by(|a, b| a.total_cmp(b)) {
-        *largest = ((*largest - excess) * 1e6).round() / 1e6;
-    }
-    shares
+    let exact: Vec<f64> = weights.iter().map(|weight| weight / total).collect();
+    let with_unit = |unit: f64| {
+        let mut shares: Vec<f64> = exact.iter().map(|&share| rounded_to(share, unit)).collect();
+        let excess = shares.iter().sum::<f64>() - 1.0;
+        let largest = shares.iter_mut().max_by(|a, b| a.total_cmp(b))?;
+        *largest = ((*largest - excess) * unit * 100.0).round() / (unit * 100.0);
+        (excess.abs() <= 0.01 * *largest).then_some(shares)
+    };
+    [1e4, 1e6, 1e9].into_iter().find_map(with_unit).unwrap_or(exact)
 }
 
 /// Four decimals, or six for a small share; never zero unless it was.
 pub fn rounded(share: f64) -> f64 {
-    let unit = if share < 0.001 { 1e6 } else { 1e4 };
+    rounded_to(share, 1e4)
+}
+
+fn rounded_to(share: f64, unit: f64) -> f64 {
+    let unit = if share < 0.001 { unit * 100.0 } else { unit };
     if share > 0.0 { (share * unit).round().max(1.0) / unit } else { 0.0 }
 }
 
@@ -111,5 +119,20 @@ fn comparison(features: &Features, variable: usize, index: usize) -> String {
         Kind::Text => format!("{name} == {}", Expression::text(column.label(index as f64))),
         Kind::Boolean => format!("{name} == {}", index > 0),
         Kind::Integer | Kind::Number => format!("{name} >= {}", features.cuts[variable][index - 1]),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_of_any_number_of_flows_are_close_and_add_up() {
+        assert_eq!(probabilities(&[1.0, 0.0, 2.0]), [0.3333, 0.0, 0.6667]);
+        for flows in (2..700).chain([5000, 40_000]) {
+            let shares = probabilities(&vec![1.0; flows]);
+            assert!((shares.iter().sum::<f64>() - 1.0).abs() < 1e-9, "{flows}");
+            assert!(shares.iter().all(|share| (share * flows as f64 - 1.0).abs() < 0.05), "{flows}");
+        }
     }
 }

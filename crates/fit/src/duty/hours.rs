@@ -1,17 +1,19 @@
 //! Weekly hours, narrowed from the whole process to each role and then to each resource.
 
-use flowtwin_log::{DAY, HOUR};
+use flowtwin_log::{DAY, HOUR, MINUTE};
 use flowtwin_model::ShiftEnd;
 use rayon::prelude::*;
 
 use crate::index::Index;
-use crate::local_time::{LocalTime, SLOT, slot_of};
+use crate::local_time::{LocalTime, SLOT, WEEK, slot_of};
 use crate::roles::Role;
 use crate::spans::{Span, Spans};
+use crate::summary::share;
 use crate::week::{OpenHours, SlotCounts};
 
 /// Days further than this from every event are left out, so that one stray year costs nothing.
 const REACH_IN_DAYS: i64 = 180;
+const FEWEST_WAITS: usize = 10;
 
 /// The hours of the process, and each resource's hours and what it does when they end.
 pub(super) fn weekly(index: &Index, roles: &[Role]) -> (OpenHours, Vec<(OpenHours, ShiftEnd)>) {
@@ -47,7 +49,30 @@ pub(super) fn weekly(index: &Index, roles: &[Role]) -> (OpenHours, Vec<(OpenHour
             weekly[member] = (hours.narrowed(&seen[member]), at_shift_end);
         }
     }
+    if index.dates_only {
+        weekly.iter_mut().for_each(|(hours, _)| *hours = hours.whole_days());
+        return (process.whole_days(), weekly);
+    }
     (process, weekly)
+}
+
+/// Quiet hours may show only that nothing came. So a resource that never left an item waiting is taken
+/// to be always there, unless it works at a person's speed and the log repeats its hours over weeks.
+pub(super) fn is_always_there(index: &Index, resource: usize) -> bool {
+    let shows_its_wait = |position: &&u32| {
+        let item = index.item(**position);
+        !item.enabled_estimated || index.log.cases[item.case as usize].items.start != **position as usize
+    };
+    let items =
+        || index.by_resource[resource].iter().filter(shows_its_wait).map(|&position| index.item(position));
+    let count = items().count();
+    let never_waits = share(items().map(|item| item.start - item.enabled < SLOT)) >= 0.999;
+    let is_machine =
+        count >= 3 * FEWEST_WAITS && share(items().map(|item| item.end - item.enabled < MINUTE)) >= 0.95;
+    let is_short = count >= FEWEST_WAITS
+        && index.period.1 - index.period.0 < WEEK
+        && items().all(|item| item.end - item.enabled < HOUR);
+    !index.dates_only && never_waits && (is_machine || is_short)
 }
 
 /// Work is paused if items that reach a closing time mostly end in open hours again, and that is no

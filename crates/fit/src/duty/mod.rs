@@ -37,6 +37,19 @@ pub(crate) struct Roster {
     pub chunks: Option<Chunks>,
 }
 
+impl Roster {
+    fn always(scheduled: Spans) -> Self {
+        Self {
+            hours: OpenHours::ALWAYS,
+            at_shift_end: ShiftEnd::default(),
+            present: scheduled.clone(),
+            scheduled,
+            absent: Spans::default(),
+            chunks: None,
+        }
+    }
+}
+
 impl Duty {
     pub fn observe(log: &WorkLog) -> Self {
         let index = Index::of(log);
@@ -50,6 +63,9 @@ impl Duty {
         let holidays = evidence.holidays(index, &days, &process_hours);
         let days: Vec<i64> = days.into_iter().filter(|day| holidays.binary_search(day).is_err()).collect();
         let rosters = weekly.into_par_iter().enumerate().map(|(resource, (hours, at_shift_end))| {
+            if hours::is_always_there(index, resource) {
+                return Roster::always(hours::lay_out(&OpenHours::ALWAYS, &days, &index.local));
+            }
             let scheduled = hours::lay_out(&hours, &days, &index.local);
             if let Some((chunks, present)) = chunks::detect(index, resource, &scheduled) {
                 return Roster {

@@ -194,7 +194,7 @@ impl<'a> Fitter<'a> {
         let piled_up = share(overnight.map(|(item, &until)| closed_in(until, item.start) > 4 * HOUR));
         let closed = closed_in(index.period.0, index.period.1) as f64
             / (index.period.1 - index.period.0).max(1) as f64;
-        if (0.1..1.0).contains(&closed) && piled_up > 0.6 * closed {
+        if !index.dates_only && (0.1..1.0).contains(&closed) && piled_up > 0.6 * closed {
             return Pace::even(&OpenHours::ALWAYS);
         }
         let ends: Vec<Micros> = ends_of_long_waits(index, activity, self.not_ready_until).collect();
