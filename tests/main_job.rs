@@ -63,6 +63,7 @@ fn a_log_gives_the_same_model_in_every_format() {
         scratch.run(&format!("discover {log} -o model.json")).succeeds();
         let mut model = scratch.read_json("model.json");
         model["notes"].take();
+        model["diagnostics"].take();
         model
     };
     for name in ["log.xes.gz", "log.mxml", "log.parquet"] {

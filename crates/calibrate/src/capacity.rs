@@ -3,6 +3,7 @@
 
 use flowtwin_fit::{Adjustment, Parameters, Relief};
 use flowtwin_model::units::duration;
+use flowtwin_model::{Diagnostic, Kind, Subject};
 use flowtwin_simulate::Error;
 
 use crate::trial::{Observed, Trial, Trials};
@@ -24,7 +25,7 @@ pub(crate) fn repair(
     trials: &Trials,
     observed: &Observed,
     adjustments: &mut [Adjustment],
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Vec<String>, Option<Trial>), Error> {
     let mut settled = None;
     let mut first_seen = vec![None; adjustments.len()];
@@ -63,10 +64,11 @@ pub(crate) fn repair(
         }
     }
     warnings.extend(runaway.into_iter().map(|activity| {
-        format!(
-            "The model's queue for \"{}\" stays far longer than the log's; do not rely on its times.",
-            observed.names[activity]
-        )
+        let name = &observed.names[activity];
+        let message = format!(
+            "The model's queue for \"{name}\" stays far longer than the log's; do not rely on its times."
+        );
+        Diagnostic::warning(Kind::QueueMismatch, message).about(Subject::Activity(name.clone()))
     }));
     let mut notes = Vec::new();
     for (activity, wait) in first_seen.into_iter().enumerate() {
@@ -79,9 +81,12 @@ pub(crate) fn repair(
             relief.description()
         ));
         if relief.is_assumed() {
-            warnings.push(format!(
+            let message = format!(
                 "The staff seen in the log cannot do all of \"{name}\", so more capacity is assumed. Answers about its staffing are uncertain."
-            ));
+            );
+            warnings.push(
+                Diagnostic::warning(Kind::AssumedCapacity, message).about(Subject::Activity(name.clone())),
+            );
         }
     }
     Ok((notes, settled))

@@ -13,7 +13,7 @@ use flowtwin_discover::{ControlFlow, Options};
 use flowtwin_fit::{Adjustment, Censoring, Ending, Parameters};
 use flowtwin_log::{Attribute, WorkLog};
 use flowtwin_model::units::{counted, percent};
-use flowtwin_model::{Model, Split};
+use flowtwin_model::{Diagnostic, Kind, Model, Split};
 use serde::Serialize;
 
 pub use design::Given;
@@ -58,7 +58,7 @@ pub struct Calibration {
     pub only_in_log: Vec<String>,
     pub only_in_design: Vec<String>,
     /// What the model cannot answer, or only on an assumption.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// Of all waiting when the model gets the log's arrivals. They add up to 1, unless nothing waits.
@@ -89,10 +89,10 @@ impl WaitingShares {
 
 impl Calibration {
     /// The model with all that it rests on in its notes: `reading` is what was guessed about the files.
-    pub fn documented(&self, reading: &[String]) -> Model {
+    pub fn documented(&self, reading: &[Diagnostic]) -> Model {
         let mut model = self.model.clone();
-        let warnings = self.warnings.iter().map(|warning| format!("Warning: {warning}"));
-        model.notes.extend(warnings.chain(reading.iter().map(|line| format!("Reading: {line}"))));
+        let all = model.all_diagnostics().into_iter().chain(self.warnings.iter().chain(reading).cloned());
+        all.for_each(|diagnostic| model.report(diagnostic));
         model
     }
 }
@@ -165,7 +165,7 @@ fn calibrate_on(
     notes.extend(outside::rescale(&parameters, &trials, &observed, &mut adjustments, &mut trial)?);
 
     warnings.extend(trial.excess.iter().map(|excess| {
-        format!("With the log's own arrivals, a trial of the model was cut short: {excess}. Do not rely on its times.")
+        Diagnostic::warning(Kind::QueueMismatch, format!("With the log's own arrivals, a trial of the model was cut short: {excess}. Do not rely on its times."))
     }));
 
     let mut model = assemble(&adjustments);
@@ -222,27 +222,30 @@ fn origin(log: &WorkLog, cut: &Censoring) -> String {
     )
 }
 
-fn limits_of(log: &WorkLog, cut: &Censoring) -> Vec<String> {
+fn limits_of(log: &WorkLog, cut: &Censoring) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     if log.items.iter().all(|item| item.resource.is_none()) {
-        warnings.push(
+        warnings.push(Diagnostic::warning(
+            Kind::NoResources,
             "The log names no resources, so all waiting counts as outside waiting: the model cannot answer questions \
-             about staffing, utilisation, workload or the effect of more cases."
-                .to_owned(),
-        );
+             about staffing, utilisation, workload or the effect of more cases.",
+        ));
     }
     if log.items.iter().filter(|item| item.start_estimated).count() * 2 > log.items.len() {
-        warnings.push(
+        warnings.push(Diagnostic::warning(
+            Kind::EstimatedStarts,
             "Most start times are estimated, so the split between service and waiting is a guess. Flow times hold, \
-             but utilisation and answers about staffing are uncertain."
-                .to_owned(),
-        );
+             but utilisation and answers about staffing are uncertain.",
+        ));
     }
     let finished = cut.unfinished.iter().filter(|&&unfinished| !unfinished).count();
     if finished < THIN {
-        warnings.push(format!(
-            "The log has only {}, too few for a dependable model.",
-            counted(finished, "finished case")
+        warnings.push(Diagnostic::warning(
+            Kind::FewCases,
+            format!(
+                "The log has only {}, too few for a dependable model.",
+                counted(finished, "finished case")
+            ),
         ));
     }
     warnings

@@ -1,28 +1,45 @@
-//! Turns an event log into a simulation model that behaves like the company.
-//!
-//! The library covers the main path, with the defaults of the command line:
-//!
-//! ```no_run
-//! # fn main() -> Result<(), flowtwin::Error> {
-//! let model = flowtwin::Model::discover("claims.csv")?;
-//! let busier = model.with_scenario("arrival_factor = 1.1")?;
-//! println!("{:?}", busier.simulate(2000, 10, 1)?.flow_time);
-//! # Ok(()) }
-//! ```
+#![doc = include_str!("manual.md")]
+#![warn(missing_docs)]
 
-mod api;
-mod assessment;
-mod cli;
+#[macro_use]
+mod options;
+
+mod backtest;
+mod compare;
+mod design;
+mod discover;
+mod error;
+mod export;
 mod forecast;
-mod output;
-mod overview;
+mod log;
+mod model;
+mod monitor;
+mod pipeline;
+mod read;
 mod report;
-mod simulated;
-mod study;
-mod terminal;
+mod simulate;
+mod validate;
 mod workload;
 
-pub use api::{Error, Estimate, Figures, Model};
-/// The binary's entry point; no part of the library's interface.
-#[doc(hidden)]
-pub use cli::main as command_line;
+pub use backtest::{Backtest, BacktestOptions};
+pub use compare::{CompareOptions, Comparison, Shard};
+pub use design::{Design, Organisation};
+pub use discover::{Assessment, DiscoverOptions, Discovery};
+pub use error::{Error, ErrorKind};
+pub use export::{Export, ExportFormat};
+pub use flowtwin_experiment::forecast::Deadline;
+pub use flowtwin_experiment::study::{Part, Share, WarmUp};
+/// The polars frame that a [`Log`] comes from and goes to.
+pub use flowtwin_log::DataFrame;
+pub use flowtwin_model::{Diagnostic, Duration, Kind as DiagnosticKind, Moment, Severity, Subject};
+pub use forecast::{Forecast, ForecastOptions, State};
+pub use log::{Events, Log, LogFormat};
+pub use model::{Model, Scenario};
+pub use monitor::{Cancellation, Monitor, Progress};
+pub use options::{DEFAULT_SEED, Limits};
+pub use pipeline::{Pipeline, PipelineResults};
+pub use read::ReadOptions;
+pub use report::{Document, OutputFile, Report};
+pub use simulate::{Estimate, Figures, SimulateOptions, Simulation};
+pub use validate::{ValidateOptions, Validation};
+pub use workload::{Grouping, Workload, WorkloadOptions};

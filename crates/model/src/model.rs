@@ -5,7 +5,9 @@ use jiff::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Activity, Arrivals, Calendar, Discipline, Duration, Net, Resource, ValueSource, is_default};
+use crate::{
+    Activity, Arrivals, Calendar, Diagnostic, Discipline, Duration, Net, Resource, ValueSource, is_default,
+};
 
 pub const FORMAT_VERSION: u32 = 1;
 
@@ -45,6 +47,9 @@ pub struct Model {
     /// The service level is the share of cases that take at most this long.
     #[serde(default, skip_serializing_if = "is_default")]
     pub deadline: Option<Duration>,
+    /// The notes that programs act on. Every result simulated from the model repeats the warnings.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Model {
@@ -65,6 +70,7 @@ impl Model {
             calendars: IndexMap::new(),
             discipline: Discipline::default(),
             deadline: None,
+            diagnostics: Vec::new(),
         }
     }
 }

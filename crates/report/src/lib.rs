@@ -1,20 +1,12 @@
-//! Renders results as one self-contained HTML page, and single charts as SVG.
+//! What each result says, built once as a [`Document`] (`results`) and drawn as text or HTML (`document`).
 //!
 //! Internal to flowtwin: this interface may change in any release.
 
-mod chart;
-mod map;
-mod page;
-mod render;
-mod table;
-mod text;
-mod week;
+mod document;
+pub mod results;
+mod spreadsheet;
 
-pub use chart::{Axis, Chart, Mark, Point, Series, Unit};
-pub use map::{Flow, Map, Path, Step, StepFigures};
-pub use page::{Answer, Bar, Block, Fact, Figure, List, Note, Page, Section, Tone};
-pub use table::{Cell, Row, Table};
-pub use week::Week;
+pub use document::*;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -22,4 +14,6 @@ pub enum Error {
     Chart(String),
     #[error("cannot render the report: {0}")]
     Template(#[from] minijinja::Error),
+    #[error("cannot write the table: {0}")]
+    Csv(#[from] csv::Error),
 }

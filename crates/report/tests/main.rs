@@ -15,7 +15,9 @@ fn page(blocks: Vec<Block>) -> String {
         facts: vec![],
     };
     let sections = vec![Section { id: "test", title: "Test".into(), blocks }];
-    Page { title: MARKUP.into(), subtitle: MARKUP.into(), answer, sections }.to_html().unwrap()
+    Document { title: MARKUP.into(), subtitle: MARKUP.into(), answer, sections, diagnostics: vec![] }
+        .to_html()
+        .unwrap()
 }
 
 fn chart(name: &str, values: &[f64]) -> Chart {
@@ -42,7 +44,7 @@ fn names_stay_text_everywhere() {
     let bar = Bar { label: MARKUP.into(), total: MARKUP.into(), parts: vec![(1.0, MARKUP.into())] };
     let html = page(vec![
         Block::Table(Table::new(MARKUP, [MARKUP], [row])),
-        Block::Map(Map::of(&flow([MARKUP.to_owned()].into_iter()))),
+        Block::Map(flow([MARKUP.to_owned()].into_iter())),
         Block::Bars { title: MARKUP.into(), parts: vec![MARKUP.into()], bars: vec![bar] },
         Block::Record(vec![(MARKUP.into(), MARKUP.into())]),
     ]);
@@ -69,7 +71,7 @@ fn any_values_can_be_drawn() {
 
 #[test]
 fn the_finest_map_shows_each_of_a_hundred_activities() {
-    let html = page(vec![Block::Map(Map::of(&flow((0..100).map(|step| format!("Step {step}")))))]);
+    let html = page(vec![Block::Map(flow((0..100).map(|step| format!("Step {step}"))))]);
     let finest = html.rsplit("data-caption=").next().unwrap();
     assert!(finest.starts_with("\"100 of 100 activities"), "{}", &finest[..80]);
     assert_eq!(finest.matches("class=\"step ").count(), 100);

@@ -30,6 +30,8 @@ pub enum Error {
         "more than {0} work items are open at once, so the process is overloaded; simulate fewer cases or raise --max-open-items"
     )]
     TooManyOpenItems(u64),
+    #[error("the simulation was cancelled")]
+    Cancelled,
     #[error("the state of case {case} does not fit the model: {cause}")]
     State { case: String, cause: String },
 }

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::Estimate;
 
+/// The utilisation from which results warn. There, 1% more work makes a single queue's wait about a tenth longer.
+pub const NEAR_SATURATION: f64 = 0.9;
+
 /// Declares a set of figures that can be combined, figure by figure, over runs.
 macro_rules! figures {
     ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $figure:ident,)* } $($part:ident: $kind:ident,)*) => {

@@ -3,6 +3,7 @@
 //! Internal to flowtwin: this interface may change in any release.
 
 mod budget;
+mod cancellation;
 mod compiled;
 mod engine;
 mod error;
@@ -15,13 +16,13 @@ mod simulator;
 mod sink;
 mod soundness;
 mod state;
-pub mod study;
 mod time;
 
 pub use budget::{Budget, Excess, LogSize};
+pub use cancellation::cancellable;
 pub use error::Error;
 pub use estimate::Estimate;
-pub use kpis::{ActivityKpis, Kpis, ResourceKpis};
+pub use kpis::{ActivityKpis, Kpis, NEAR_SATURATION, ResourceKpis};
 pub use run::{DEFAULT_SEED, Inflow, Limits, Run};
 pub use simulator::Simulator;
 pub use sink::{CaseEnd, Item, Outcome, Sink, Waits};

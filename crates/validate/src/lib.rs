@@ -2,10 +2,12 @@
 //!
 //! Internal to flowtwin: this interface may change in any release.
 
+pub mod assessment;
 mod blocks;
 mod check;
 mod distance;
 mod histogram;
+pub mod portrait;
 mod profile;
 mod recording;
 mod second_pass;

@@ -1,6 +1,7 @@
 //! A run's work items as a log that can be mined like a real one.
 
-use flowtwin_log::{DAY, Micros, NewItem, WorkLog, WorkLogBuilder};
+use flowtwin_log::{DAY, Micros, NewItem, Value, WorkLog, WorkLogBuilder};
+use flowtwin_model::Datum;
 use flowtwin_simulate::{Budget, Error, Excess, Item, Kpis, LogSize, Run, Simulator, Sink};
 use jiff::tz::TimeZone;
 
@@ -81,5 +82,15 @@ impl Sink for Recorder {
 
     fn item(&mut self, item: &Item) {
         self.items.push(new_item(item.case as u32, item));
+    }
+}
+
+pub fn value_of(datum: Datum<'_>) -> Option<Value<'_>> {
+    match datum {
+        Datum::Unset => None,
+        Datum::Boolean(boolean) => Some(Value::Boolean(boolean)),
+        Datum::Integer(integer) => Some(Value::Integer(integer)),
+        Datum::Number(number) => Some(Value::Number(number)),
+        Datum::Text(text) => Some(Value::Text(text)),
     }
 }

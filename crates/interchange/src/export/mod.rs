@@ -9,8 +9,6 @@ mod pnml;
 mod prosimos;
 mod route;
 
-use std::path::Path;
-
 use flowtwin_model::{Join, Model, Net, Task};
 
 use crate::remarks::{Remarks, quoted};
@@ -24,18 +22,6 @@ pub enum ExportFormat {
     Pnml,
     Dot,
     Svg,
-}
-
-impl ExportFormat {
-    pub fn from_path(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "bpmn" => Some(Self::Bpmn),
-            "pnml" => Some(Self::Pnml),
-            "dot" | "gv" => Some(Self::Dot),
-            "svg" => Some(Self::Svg),
-            _ => None,
-        }
-    }
 }
 
 #[derive(Debug, Clone)]

@@ -11,7 +11,7 @@ mod yawl;
 
 use std::path::Path;
 
-use flowtwin_model::Model;
+use flowtwin_model::{Diagnostic, Kind, Model};
 
 use crate::Organisation;
 use crate::error::{Error, Fault};
@@ -81,8 +81,8 @@ impl Design {
         let Draft { mut model, cases, unsupported, assumed, aliases, .. } = draft;
         model.check().map_err(|error| Fault::new(format!("the design cannot run: {error}")))?;
         let (unsupported, assumed) = (unsupported.lines(), assumed.lines());
-        model.notes.extend(unsupported.iter().map(|line| format!("Not imported: {line}")));
-        model.notes.extend(assumed.iter().map(|line| format!("Assumed: {line}")));
+        unsupported.iter().for_each(|line| model.report(Diagnostic::warning(Kind::NotImported, line)));
+        assumed.iter().for_each(|line| model.report(Diagnostic::note(Kind::Assumed, line)));
         Ok(Self { model, cases, unsupported, assumed, stated, aliases })
     }
 }

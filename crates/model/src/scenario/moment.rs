@@ -10,12 +10,16 @@ use serde::Deserialize;
 /// `2024-03-01T08:00:00+01:00`, or `2024-03-01 08:00` or `2024-03-01` in the model's time zone.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
+#[non_exhaustive]
 pub enum Moment {
+    #[doc(hidden)]
     Exact(Timestamp),
+    #[doc(hidden)]
     Local(DateTime),
 }
 
 impl Moment {
+    #[doc(hidden)]
     pub fn within(self, zone: &TimeZone) -> Result<Timestamp, String> {
         match self {
             Self::Exact(time) => Ok(time),

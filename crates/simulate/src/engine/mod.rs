@@ -172,6 +172,9 @@ impl<'a> Engine<'a> {
     #[inline(always)]
     fn count_event(&mut self) -> Done {
         self.events += 1;
+        if self.events % 4096 == 1 && crate::cancellation::is_cancelled() {
+            return Err(Error::Cancelled);
+        }
         let most = self.run.limits.events;
         if self.events > most { Err(Error::TooManyEvents(most)) } else { Ok(()) }
     }

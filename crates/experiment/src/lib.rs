@@ -1,0 +1,12 @@
+//! Questions put to a model: how it runs (`simulation`), what if (`study`), what next (`forecast`),
+//! and files that ask both (`pipeline`).
+//!
+//! Internal to flowtwin: this interface may change in any release.
+
+mod error;
+pub mod forecast;
+pub mod pipeline;
+pub mod simulation;
+pub mod study;
+
+pub use error::Error;

@@ -1,0 +1,246 @@
+//! A study's results: estimates, paired differences and rankings. Times are in seconds.
+
+use flowtwin_model::Diagnostic;
+use indexmap::IndexMap;
+use jiff::Timestamp;
+use serde::Serialize;
+
+use super::layout::{Layout, LeverLayout, SweepLayout};
+use super::observation::{Observation, keeps_growing, values};
+use super::{Kpi, Settings, Staffing, warnings};
+use flowtwin_simulate::Estimate;
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Findings {
+    pub settings: Settings,
+    /// The as-is model first.
+    pub scenarios: Vec<Alternative>,
+    pub sweeps: Vec<SweepResult>,
+    /// The strongest first.
+    pub sensitivity: Vec<Influence>,
+    pub staffing: Option<Staffing>,
+    /// Those of the model, and then those of the runs.
+    #[serde(flatten, serialize_with = "flowtwin_model::serialize_diagnostics")]
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Alternative {
+    pub name: String,
+    /// False if work in progress kept growing; the figures then depend on the run's length.
+    pub steady_state: bool,
+    /// Those that the runs give a value for.
+    pub kpis: IndexMap<Kpi, Figure>,
+    pub utilisation_by_role: IndexMap<String, Figure>,
+    pub waiting_time_by_activity: IndexMap<String, Figure>,
+    /// Flow times from elsewhere, by source.
+    pub references: IndexMap<String, Estimate>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Figure {
+    #[serde(flatten)]
+    pub estimate: Estimate,
+    /// From the as-is model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub difference: Option<Difference>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Difference {
+    #[serde(flatten)]
+    pub estimate: Estimate,
+    pub verdict: Verdict,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Higher,
+    Lower,
+    /// The interval includes zero.
+    NotSignificant,
+    /// Equal in every run.
+    Same,
+    /// One value gives no interval.
+    Untested,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct SweepResult {
+    pub name: String,
+    pub label: String,
+    /// The one to tabulate and plot.
+    pub kpi: Kpi,
+    pub values_are_durations: bool,
+    pub series: Vec<Series>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Series {
+    pub name: String,
+    pub points: Vec<SweepPoint>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct SweepPoint {
+    pub value: String,
+    /// The value as a number, if it is one.
+    pub number: Option<f64>,
+    pub steady_state: bool,
+    pub kpis: IndexMap<Kpi, Estimate>,
+}
+
+/// What a tenth less and a tenth more of one parameter do to mean flow time.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Influence {
+    pub parameter: String,
+    pub lower: Difference,
+    pub higher: Difference,
+    /// From lower to higher, which ranks the parameters.
+    pub swing: Difference,
+}
+
+impl Difference {
+    /// Pairs each run with the one that had the same random numbers.
+    pub(super) fn between(before: &[f64], after: &[f64], confidence: f64) -> Self {
+        // Sums taken in another order differ in their last digits.
+        let change = |(a, b): (&f64, &f64)| if (b - a).abs() <= 1e-9 * a.abs() { 0.0 } else { b - a };
+        let changes: Vec<f64> = before.iter().zip(after).map(change).collect();
+        let estimate = Estimate::of(&changes, confidence);
+        let verdict = match estimate.half_width {
+            Some(0.0) | None if estimate.mean == 0.0 => Verdict::Same,
+            None => Verdict::Untested,
+            Some(_) if estimate.covers(0.0) => Verdict::NotSignificant,
+            Some(_) if estimate.mean > 0.0 => Verdict::Higher,
+            Some(_) => Verdict::Lower,
+        };
+        Self { estimate, verdict }
+    }
+}
+
+impl Findings {
+    /// `runs` holds each variant's observations.
+    pub(super) fn of(
+        layout: &Layout,
+        settings: Settings,
+        dates: Option<(Timestamp, Timestamp)>,
+        runs: &[Vec<Observation>],
+    ) -> Self {
+        let evidence = Evidence { layout, confidence: settings.confidence, runs };
+        let mut sensitivity: Vec<_> = layout.levers.iter().map(|lever| evidence.influence(lever)).collect();
+        sensitivity.sort_by(|a, b| b.swing.estimate.mean.abs().total_cmp(&a.swing.estimate.mean.abs()));
+        let mut findings = Self {
+            settings,
+            scenarios: [0]
+                .iter()
+                .chain(&layout.scenarios)
+                .map(|&variant| evidence.alternative(variant))
+                .collect(),
+            sweeps: layout.sweeps.iter().map(|sweep| evidence.sweep(sweep)).collect(),
+            sensitivity,
+            staffing: None,
+            diagnostics: layout.caveats.clone(),
+        };
+        findings.diagnostics.extend(warnings::about(&findings, layout, dates, runs));
+        findings
+    }
+
+    /// Whether the as-is model is of interest in itself, and not only what sweeps start from.
+    pub fn compares_scenarios(&self) -> bool {
+        self.scenarios.len() > 1 || self.sweeps.is_empty()
+    }
+}
+
+struct Evidence<'a> {
+    layout: &'a Layout,
+    confidence: f64,
+    runs: &'a [Vec<Observation>],
+}
+
+impl Evidence<'_> {
+    fn of(&self, variant: usize) -> &[Observation] {
+        self.runs.get(variant).map_or(&[], Vec::as_slice)
+    }
+
+    fn is_steady(&self, variant: usize) -> bool {
+        !keeps_growing(self.of(variant).iter().map(|run| &run.quarters[..]))
+    }
+
+    fn figure(&self, variant: usize, values: impl Fn(&[Observation]) -> Vec<f64>) -> Option<Figure> {
+        let own = values(self.of(variant));
+        let estimate = Estimate::of(&own, self.confidence);
+        let difference =
+            (variant > 0).then(|| Difference::between(&values(self.of(0)), &own, self.confidence));
+        let difference = difference.filter(|difference| difference.estimate.mean.is_finite());
+        estimate.mean.is_finite().then_some(Figure { estimate, difference })
+    }
+
+    fn kpis(&self, variant: usize) -> impl Iterator<Item = (Kpi, Figure)> {
+        Kpi::ALL
+            .into_iter()
+            .filter_map(move |kpi| Some((kpi, self.figure(variant, |runs| values(runs, kpi))?)))
+    }
+
+    fn by_name(
+        &self,
+        variant: usize,
+        part: fn(&Observation) -> &IndexMap<String, f64>,
+    ) -> IndexMap<String, Figure> {
+        let names: indexmap::IndexSet<_> = self.of(variant).iter().flat_map(|run| part(run).keys()).collect();
+        let figure = |name: &String| {
+            self.figure(variant, |runs| {
+                runs.iter().map(|run| *part(run).get(name).unwrap_or(&f64::NAN)).collect()
+            })
+        };
+        names.into_iter().filter_map(|name| Some((name.clone(), figure(name)?))).collect()
+    }
+
+    fn alternative(&self, variant: usize) -> Alternative {
+        let name = self.layout.variants.get(variant).cloned().unwrap_or_default();
+        let references = self.layout.references.iter().filter_map(|reference| {
+            let published = reference.flow_time.get(&name)?;
+            let half_width = published.half_width.map(|half_width| half_width.seconds());
+            Some((reference.name.clone(), Estimate { mean: published.mean.seconds(), half_width }))
+        });
+        Alternative {
+            steady_state: self.is_steady(variant),
+            kpis: self.kpis(variant).collect(),
+            utilisation_by_role: self.by_name(variant, |run| &run.utilisation),
+            waiting_time_by_activity: self.by_name(variant, |run| &run.waiting_time),
+            references: references.collect(),
+            name,
+        }
+    }
+
+    fn sweep(&self, sweep: &SweepLayout) -> SweepResult {
+        let point = |(variant, (value, number)): (usize, &(String, Option<f64>))| SweepPoint {
+            value: value.clone(),
+            number: *number,
+            steady_state: self.is_steady(variant),
+            kpis: self.kpis(variant).map(|(kpi, figure)| (kpi, figure.estimate)).collect(),
+        };
+        let series = sweep.series.iter().map(|(name, first)| Series {
+            name: name.clone(),
+            points: (*first..usize::MAX).zip(&sweep.values).map(point).collect(),
+        });
+        SweepResult {
+            name: sweep.name.clone(),
+            label: sweep.label.clone(),
+            kpi: sweep.kpi,
+            values_are_durations: sweep.values_are_durations,
+            series: series.collect(),
+        }
+    }
+
+    fn influence(&self, lever: &LeverLayout) -> Influence {
+        let [as_is, lower, higher] =
+            [0, lever.lower, lever.higher].map(|v| values(self.of(v), Kpi::FlowTime));
+        Influence {
+            parameter: lever.name.clone(),
+            lower: Difference::between(&as_is, &lower, self.confidence),
+            higher: Difference::between(&as_is, &higher, self.confidence),
+            swing: Difference::between(&lower, &higher, self.confidence),
+        }
+    }
+}

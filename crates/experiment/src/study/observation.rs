@@ -1,0 +1,106 @@
+//! What one run of one variant contributes to a study.
+
+use flowtwin_model::Model;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::timeline::{Timeline, Totals};
+use super::{Kpi, Method, Settings};
+use flowtwin_simulate::{Estimate, Kpis, Simulator};
+
+/// A figure that the run gives no value for is left out.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Observation {
+    /// One value, or one for each batch where the figure is a mean over cases.
+    pub kpis: IndexMap<Kpi, Vec<Option<f64>>>,
+    /// By role, and by resource for those without one.
+    pub utilisation: IndexMap<String, f64>,
+    /// By activity.
+    pub waiting_time: IndexMap<String, f64>,
+    /// The mean work in progress in each quarter of the measured period.
+    pub quarters: Vec<f64>,
+    pub cases: f64,
+    pub period: f64,
+}
+
+impl Observation {
+    pub fn make(
+        model: &Model,
+        simulator: &Simulator,
+        settings: &Settings,
+        replication: u64,
+    ) -> Result<Self, flowtwin_simulate::Error> {
+        let run = settings.run(replication);
+        let deadline = run.deadline.or(model.deadline).map(|deadline| deadline.seconds());
+        let mut timeline = Timeline::new(simulator.start(&run), deadline);
+        let kpis = simulator.run(&run, &mut timeline)?;
+        let batches = match settings.method {
+            Method::Replications(_) => Vec::new(),
+            Method::Batches(count) => timeline.batches(count as usize),
+        };
+        let values = |kpi: Kpi| {
+            let by_batch: Vec<_> = batches.iter().filter_map(|batch| of_batch(kpi, batch)).collect();
+            let values = if by_batch.is_empty() { vec![kpi.of(&kpis)] } else { by_batch };
+            values.into_iter().map(|value| value.is_finite().then_some(value)).collect()
+        };
+        let waits = kpis.activities.iter().map(|(name, activity)| (name.clone(), activity.waiting_time));
+        Ok(Self {
+            kpis: Kpi::ALL.into_iter().map(|kpi| (kpi, values(kpi))).collect(),
+            utilisation: utilisation_by_role(model, &kpis),
+            waiting_time: waits.filter(|(_, wait)| wait.is_finite()).collect(),
+            quarters: timeline.work_in_progress(settings.warm_up, timeline.last_arrival(), 4),
+            cases: kpis.cases,
+            period: if kpis.period.is_finite() { kpis.period } else { 0.0 },
+        })
+    }
+}
+
+fn of_batch(kpi: Kpi, batch: &Totals) -> Option<f64> {
+    let total = match kpi {
+        Kpi::FlowTime => batch.flow_time,
+        Kpi::WaitingTime => batch.waiting,
+        Kpi::ServiceTime => batch.service,
+        Kpi::ServiceLevel => batch.in_time,
+        Kpi::CostPerCase => batch.cost,
+        _ => return None,
+    };
+    Some(total / batch.cases)
+}
+
+fn utilisation_by_role(model: &Model, kpis: &Kpis) -> IndexMap<String, f64> {
+    let mut groups: IndexMap<&String, (f64, f64)> = IndexMap::new();
+    for (name, resource) in &model.resources {
+        let members = resource.member_names(name).filter_map(|member| kpis.resources.get(&member));
+        for member in members.filter(|member| member.utilisation.is_finite()) {
+            for group in resource.roles.iter().chain(resource.roles.is_empty().then_some(name)) {
+                let (worked, on_duty) = groups.entry(group).or_default();
+                *worked += member.utilisation * member.duty_time;
+                *on_duty += member.duty_time;
+            }
+        }
+    }
+    let shares = groups.into_iter().map(|(group, (worked, on_duty))| (group.clone(), worked / on_duty));
+    shares.filter(|(_, share)| share.is_finite()).collect()
+}
+
+/// A KPI's value in each replication or batch, NaN where there is none.
+pub(super) fn values(runs: &[Observation], kpi: Kpi) -> Vec<f64> {
+    let values = runs.iter().filter_map(|run| run.kpis.get(&kpi)).flatten();
+    values.map(|value| value.unwrap_or(f64::NAN)).collect()
+}
+
+/// Whether work in progress rises through the run by more than chance explains. The first quarter is
+/// left aside, since it may still hold some of the start-up.
+pub(super) fn keeps_growing<'a>(quarters: impl Iterator<Item = &'a [f64]>) -> bool {
+    let runs: Vec<_> = quarters.filter_map(|quarters| <[f64; 4]>::try_from(quarters).ok()).collect();
+    let over_runs =
+        |figure: fn(&[f64; 4]) -> f64| Estimate::of(&runs.iter().map(figure).collect::<Vec<_>>(), 0.98);
+    let [second, third, fourth] =
+        [over_runs(|q| q[1]), over_runs(|q| q[2]), over_runs(|q| q[3])].map(|e| e.mean);
+    let growth = over_runs(|q| q[3] - q[1]);
+    let rising = second < third && third < fourth && growth.mean > 1.0;
+    let unmistakable = fourth > 1.6 * second && growth.mean > 20.0;
+    let significant = growth.half_width.is_some_and(|half_width| growth.mean > half_width);
+    rising && (unmistakable || (significant && fourth > 1.1 * second))
+}

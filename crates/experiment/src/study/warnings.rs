@@ -1,0 +1,121 @@
+//! The ways in which a study's figures may mislead.
+
+use flowtwin_model::units::percent;
+use flowtwin_model::{Diagnostic, Kind, Subject};
+use flowtwin_simulate::NEAR_SATURATION;
+use jiff::Timestamp;
+
+use super::layout::Layout;
+use super::observation::{Observation, keeps_growing, values};
+use super::plan::shifted;
+use super::{Alternative, Findings, Kpi, Method, Verdict};
+
+pub(super) fn about(
+    findings: &Findings,
+    layout: &Layout,
+    dates: Option<(Timestamp, Timestamp)>,
+    runs: &[Vec<Observation>],
+) -> Vec<Diagnostic> {
+    let shown = || layout.variants.iter().zip(runs).skip(usize::from(!findings.compares_scenarios()));
+    let those = |test: &dyn Fn(&[Observation]) -> bool| {
+        let names: Vec<_> =
+            shown().filter(|(_, runs)| test(runs)).map(|(name, _)| format!("\"{name}\"")).collect();
+        match names.len() {
+            0 => None,
+            1..=5 => Some(names.join(", ")),
+            count => Some(format!("{} and {} more", names[..4].join(", "), count - 4)),
+        }
+    };
+    let mut warnings = Vec::new();
+    let mut warn = |kind, message: String| warnings.push(Diagnostic::warning(kind, message));
+    if let Some(names) = those(&|runs| keeps_growing(runs.iter().map(|run| &run.quarters[..]))) {
+        warn(
+            Kind::NoSteadyState,
+            format!(
+                "no steady state in {names}: work in progress keeps growing, so the figures hold for runs of this length only"
+            ),
+        );
+    }
+    if let Some(names) = those(&|runs| runs.iter().any(|run| run.cases == 0.0)) {
+        warn(
+            Kind::Precision,
+            format!("no case arrived in the measured period in some runs of {names}; simulate for longer"),
+        );
+    }
+    let (Method::Replications(count) | Method::Batches(count)) = findings.settings.method;
+    if matches!(findings.settings.method, Method::Batches(_))
+        && let Some(names) = those(&|runs| neighbours_correlate(&values(runs, Kpi::FlowTime)))
+    {
+        warn(
+            Kind::Precision,
+            format!(
+                "neighbouring batches of {names} resemble each other, so the intervals are too narrow; simulate more cases"
+            ),
+        );
+    }
+    if count < 5 {
+        warn(
+            Kind::Precision,
+            format!("{count} replications or batches are too few to trust an interval; use 10 or more"),
+        );
+    }
+    warnings.extend(
+        missed_dates(findings, dates, runs).map(|message| Diagnostic::warning(Kind::NoEffect, message)),
+    );
+    if findings.compares_scenarios() {
+        warnings.extend(findings.scenarios.iter().filter_map(saturation));
+        warnings.extend(findings.scenarios.iter().skip(1).filter_map(no_effect));
+    }
+    warnings
+}
+
+/// Von Neumann's test, one-sided at about 1%.
+fn neighbours_correlate(values: &[f64]) -> bool {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    let spread: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    let steps: f64 = values.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+    1.0 - steps / (2.0 * spread) > 2.33 * ((count - 2.0) / (count * count - 1.0)).sqrt()
+}
+
+fn missed_dates(
+    findings: &Findings,
+    dates: Option<(Timestamp, Timestamp)>,
+    runs: &[Vec<Observation>],
+) -> Option<String> {
+    let (first, last) = dates?;
+    let from = findings.settings.measured_from();
+    let period = runs.iter().flatten().map(|run| run.period).fold(0.0, f64::max);
+    let until = shifted(from, period);
+    (first < from || last > shifted(until, period / 20.0)).then(|| {
+        format!(
+            "the scenarios have dates from {first:.0} to {last:.0}, but only cases that arrive from {from:.0} to \
+             {until:.0} are measured; set the start and the duration to cover them"
+        )
+    })
+}
+
+fn saturation(scenario: &Alternative) -> Option<Diagnostic> {
+    let shares = scenario.utilisation_by_role.iter().map(|(role, figure)| (role, figure.estimate.mean));
+    let (role, share) = shares.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    (share >= NEAR_SATURATION && scenario.steady_state).then(|| {
+        let message = format!(
+            "in \"{}\", {role} is busy {} of the time; so near saturation, small errors in the model make large ones in waiting",
+            scenario.name,
+            percent(share)
+        );
+Diagnostic::warning(Kind::Saturation, message).about(Subject::Role(role.clone()))
+    })
+}
+
+fn no_effect(scenario: &Alternative) -> Option<Diagnostic> {
+    let mut verdicts =
+        scenario.kpis.values().map(|figure| figure.difference.map(|difference| difference.verdict));
+    verdicts.all(|verdict| verdict == Some(Verdict::Same)).then(|| {
+        let message = format!(
+            "\"{}\" gives the same runs as the as-is model: what it changes plays no part in this period",
+            scenario.name
+        );
+        Diagnostic::warning(Kind::NoEffect, message).about(Subject::Scenario(scenario.name.clone()))
+    })
+}

@@ -1,0 +1,46 @@
+//! `flowtwin convert`
+
+use std::path::PathBuf;
+
+use flowtwin::{Log, LogFormat};
+
+use crate::output::Outputs;
+use crate::reading::ReadFlags;
+use crate::terminal;
+
+const EXAMPLES: &str = "\
+Examples:
+  flowtwin convert export.xlsx -o log.xes.gz
+  flowtwin convert log.xes -o items.csv --work-items";
+
+/// Write a log in another format
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[arg(help = Log::FORMATS)]
+    log: PathBuf,
+    #[arg(short, long, value_name = "FILE", help = format!("The file to write: {}", LogFormat::EXTENSIONS))]
+    output: PathBuf,
+    /// Write work items with their enabled, start and end times, in place of the events as they are.
+    /// --pseudonymise implies this
+    #[arg(long)]
+    work_items: bool,
+    #[command(flatten)]
+    reading: ReadFlags,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let (format, reading) = (LogFormat::from_path(&args.output)?, args.reading.options()?);
+    let mut outputs = Outputs::protecting([&args.log]);
+    outputs.check(&args.output)?;
+    if args.work_items || args.reading.pseudonymise {
+        let log = reading.read(&args.log)?;
+        outputs.write(&args.output, |file| log.write(format, file))?;
+    } else {
+        let events = reading.read_events(&args.log)?;
+        outputs.write(&args.output, |file| events.write(format, file))?;
+    }
+    outputs.commit()?;
+    terminal::note(format!("wrote {}", args.output.display()));
+    Ok(())
+}

@@ -1,0 +1,75 @@
+//! `flowtwin discover`
+
+use std::path::PathBuf;
+
+use flowtwin::{Design, DiscoverOptions, Log, Organisation};
+
+use crate::output::Outputs;
+use crate::reading::ReadFlags;
+use crate::{Format, terminal};
+
+const EXAMPLES: &str = "\
+Examples:
+  flowtwin discover log.xes.gz -o model.json
+  flowtwin discover log.mxml --design process.yawl --org organisation.xml -o model.json";
+
+/// Fit a simulation model to a log
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[arg(help = Log::FORMATS)]
+    log: PathBuf,
+    /// The model file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    format: Format,
+    #[command(flatten)]
+    fitting: FitFlags,
+}
+
+/// The options that `discover` and `run` share.
+#[derive(Debug, Clone, Default, PartialEq, clap::Args)]
+pub struct FitFlags {
+    /// Keep the structure, conditions and roles of this YAWL, BPMN, PNML or model file
+    #[arg(long, value_name = "FILE")]
+    design: Option<PathBuf>,
+    /// Take people's roles from this ProM OrgModel or YAWL organisation export
+    #[arg(long, value_name = "FILE", conflicts_with = "pseudonymise")]
+    org: Option<PathBuf>,
+    /// The seed of the random numbers [default: 1]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+    #[command(flatten)]
+    pub reading: ReadFlags,
+}
+
+impl FitFlags {
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.design.iter().chain(&self.org)
+    }
+
+    pub fn options(&self) -> anyhow::Result<DiscoverOptions> {
+        let people = self.org.as_ref().map(Organisation::read).transpose()?;
+        let design = self.design.as_ref().map(|path| Design::read(path, people.as_ref())).transpose()?;
+        Ok(DiscoverOptions::new()
+            .design(design)
+            .organisation(people)
+            .seed(self.seed)
+            .monitor(&terminal::monitor()))
+    }
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let mut outputs = Outputs::protecting(args.fitting.files().chain([&args.log]));
+    outputs.check(&args.output)?;
+    let discovery = args.fitting.options()?.run(&args.fitting.reading.options()?.read(&args.log)?)?;
+    outputs.write_bytes(&args.output, discovery.model().to_json())?;
+    outputs.commit()?;
+    args.format.print(&discovery)?;
+    terminal::note(format!(
+        "wrote {}; its notes say what was estimated and calibrated",
+        args.output.display()
+    ));
+    Ok(())
+}

@@ -1,0 +1,213 @@
+//! From a log to a model, and the main job: that model, tested and described.
+
+use flowtwin_calibrate::{Calibration, Given, Settings, calibrate};
+use flowtwin_experiment::simulation::write_log;
+use flowtwin_fit::workload::{Analysis, analyse};
+use flowtwin_log::OutputFormat;
+use flowtwin_report::results::decision::Experiments;
+use flowtwin_report::results::main_job::MainJob;
+use flowtwin_report::results::overview::Overview;
+use flowtwin_report::results::{Origin, workload};
+use flowtwin_simulate::Simulator;
+use flowtwin_validate::assessment;
+
+use crate::report::{Content, distinct, origin, to_value};
+use crate::{DEFAULT_SEED, Design, Diagnostic, Error, Log, Model, Monitor, Organisation, OutputFile, Report};
+
+/// How a model is fitted to a log.
+#[derive(Debug, Clone, Default)]
+pub struct DiscoverOptions {
+    design: Option<Design>,
+    organisation: Option<Organisation>,
+    seed: Option<u64>,
+    monitor: Monitor,
+}
+
+options!(DiscoverOptions);
+
+impl DiscoverOptions {
+    setters! {
+        /// Keeps the structure, conditions and roles of this design, and fits the rest.
+        design(Design) => design;
+        /// Takes people's roles from here. The default is the organisation that the design was read with.
+        organisation(Organisation) => organisation;
+        /// The seed of the random numbers.
+        seed(u64) => seed;
+    }
+
+    /// Fits a model, as `flowtwin discover` does.
+    pub fn run(&self, log: &Log) -> Result<Discovery, Error> {
+        self.with_settings(log, |settings| self.fit(log, settings))
+    }
+
+    /// Does the main job, as `flowtwin run` does: fits a model, validates it on the log and on later cases
+    /// held out, and analyses workload.
+    pub fn assess(&self, log: &Log) -> Result<Assessment, Error> {
+        self.with_settings(log, |settings| {
+            let (discovery, real) = (self.fit(log, settings)?, &log.import.log);
+            self.monitor.stage("Simulating and validating", None);
+            let refit = |past: &_, unfinished: &[bool]| {
+                Ok::<_, Error>(
+                    calibrate(past, &Settings { unfinished: Some(unfinished), ..*settings })?.model,
+                )
+            };
+            let (tests, workload) = rayon::join(
+                || assessment::Assessment::of(real, &discovery.model.stage, settings.seed, refit),
+                || analyse(real, &Default::default()),
+            );
+            Ok(Assessment {
+                discovery,
+                log: log.clone(),
+                tests: tests?,
+                workload,
+                monitor: self.monitor.clone(),
+            })
+        })
+    }
+
+    fn people(&self) -> Option<&Organisation> {
+        self.organisation.as_ref().or_else(|| self.design.as_ref()?.organisation.as_ref())
+    }
+
+    fn with_settings<T: Send>(
+        &self,
+        log: &Log,
+        work: impl FnOnce(&Settings) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        let outline = self.design.as_ref().map(|design| design.outline(log.activities()));
+        let given = Given { design: outline.as_ref(), organisation: self.people().map(|people| &*people.0) };
+        let settings = Settings { given, seed: self.seed.unwrap_or(DEFAULT_SEED), ..Settings::default() };
+        self.monitor.run(|| work(&settings)).map_err(|error| error.in_file(&*log.name))
+    }
+
+    fn fit(&self, log: &Log, settings: &Settings) -> Result<Discovery, Error> {
+        let of_design = self.design.iter().flat_map(Design::not_imported);
+        let left_out =
+            Vec::from_iter(of_design.chain(self.people().into_iter().flat_map(Organisation::not_imported)));
+        let unsound =
+            self.design.as_ref().map(|design| design.model().unsoundness().to_vec()).unwrap_or_default();
+        self.monitor.diagnose(&[&left_out[..], &unsound].concat());
+        self.monitor.stage("Fitting a model", None);
+        let calibration = calibrate(&log.import.log, settings)?;
+        self.monitor.diagnose(&calibration.warnings);
+        let model = calibration.documented(&[&log.diagnostics[..], &left_out].concat());
+        Ok(Discovery {
+            diagnostics: distinct([&model.all_diagnostics()[..], &unsound]),
+            model: Model::new(model, None, None),
+            calibration,
+            origin: origin(&log.name, Some(settings.seed)),
+        })
+    }
+}
+
+/// A fitted model, and how well its net replays the log.
+#[derive(Debug, Clone)]
+pub struct Discovery {
+    model: Model,
+    calibration: Calibration,
+    diagnostics: Vec<Diagnostic>,
+    origin: Origin,
+}
+
+impl Discovery {
+    /// Its notes and diagnostics say all that it rests on.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn overview(&self) -> Overview<'_> {
+        Overview::of(&self.calibration, &self.model.stage)
+    }
+}
+
+impl Content for Discovery {
+    fn json(&self) -> serde_json::Value {
+        to_value(&self.overview())
+    }
+
+    fn content(&self) -> flowtwin_report::Document {
+        self.overview().document(&self.origin)
+    }
+}
+
+impl Report for Discovery {
+    fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+}
+
+/// A fitted model and how far it can be trusted, from [`DiscoverOptions::assess`].
+pub struct Assessment {
+    discovery: Discovery,
+    log: Log,
+    tests: assessment::Assessment,
+    workload: Analysis,
+    monitor: Monitor,
+}
+
+impl Assessment {
+    /// The names of its [files](Report::files), for checking a folder before the work begins.
+    pub const FILES: &[&str] = &[MODEL, SIMULATED_LOG, VALIDATION, WORKLOAD];
+
+    /// The model that was fitted to the whole log.
+    pub fn model(&self) -> &Model {
+        &self.discovery.model
+    }
+
+    pub(crate) fn content_with(&self, origin: &Origin, more: Experiments) -> flowtwin_report::Document {
+        let job = MainJob {
+            summary: &self.log.import.summary,
+            model: &self.model().stage,
+            calibration: &self.discovery.calibration,
+            assessment: &self.tests,
+            analysis: &self.workload,
+        };
+        job.document(origin, more)
+    }
+}
+
+const MODEL: &str = "model.json";
+const SIMULATED_LOG: &str = "simulated.csv";
+const VALIDATION: &str = "validation.json";
+const WORKLOAD: &str = "workload.csv";
+
+impl std::fmt::Debug for Assessment {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Assessment").field("log", &self.log).finish_non_exhaustive()
+    }
+}
+
+impl Content for Assessment {
+    fn json(&self) -> serde_json::Value {
+        serde_json::json!({
+            "model": self.discovery.overview(),
+            "fitted_period": self.tests.fitted.validation,
+            "held_out": self.tests.held_out.as_ref().map(|later| &later.validation),
+        })
+    }
+
+    fn content(&self) -> flowtwin_report::Document {
+        self.content_with(&self.discovery.origin, Experiments::default())
+    }
+}
+
+impl Report for Assessment {
+    fn diagnostics(&self) -> &[Diagnostic] {
+        &self.discovery.diagnostics
+    }
+
+    fn files(&self) -> Result<Vec<OutputFile<'_>>, Error> {
+        let simulated = OutputFile::streamed(SIMULATED_LOG, |writer| {
+            let (model, seed) = (&self.model().stage, self.discovery.origin.seed.unwrap_or(DEFAULT_SEED));
+            let (simulator, run) = (Simulator::new(model)?, assessment::as_in(&self.log.import.log, seed));
+            self.monitor.stage("Writing the simulated log", None);
+            self.monitor.run(|| Ok(write_log(model, &simulator, &run, OutputFormat::CSV, writer).map(drop)?))
+        });
+        Ok(vec![
+            OutputFile::new(MODEL, self.model().to_json()),
+            simulated,
+            OutputFile::json(VALIDATION, self),
+            OutputFile::new(WORKLOAD, workload::csv(&self.workload)?),
+        ])
+    }
+}

@@ -1,0 +1,140 @@
+//! A study's tables.
+
+use flowtwin_experiment::study::{
+    Alternative, Difference, Figure, Influence, Kpi, Results, SweepResult, Unit, Verdict,
+};
+use flowtwin_model::units::percent;
+use flowtwin_simulate::Estimate;
+use indexmap::IndexSet;
+
+use super::{as_is_flow_time, scale};
+use crate::results::scale::Scale;
+use crate::{Cell, Table};
+
+/// So many scenarios fit beside the as-is model in a terminal.
+const ABREAST: usize = 2;
+const ROLES_IN_TEXT: usize = 8;
+const PARAMETERS_IN_TEXT: usize = 15;
+
+fn estimate_cell(scale: &Scale, estimate: Option<&Estimate>) -> Cell {
+    Cell::number(estimate.map_or(f64::NAN, |estimate| estimate.mean), |_| scale.estimate(estimate))
+}
+
+fn difference_cell(scale: &Scale, difference: Option<&Difference>) -> Cell {
+    let is_real = difference.is_some_and(|change| matches!(change.verdict, Verdict::Higher | Verdict::Lower));
+    let mean = difference.map_or(f64::NAN, |change| change.estimate.mean);
+    Cell::number(mean, |_| scale.difference(difference)).strong(is_real)
+}
+
+/// Where the flow times come from that stand beside the simulated ones.
+pub(super) fn references(results: &Results) -> IndexSet<&String> {
+    results.findings.scenarios.iter().flat_map(|scenario| scenario.references.keys()).collect()
+}
+
+pub(super) fn flow_times(results: &Results) -> Table {
+    let (as_is, sources) = (as_is_flow_time(results), references(results));
+    let scale = scale(results, Unit::Seconds, as_is);
+    let row = |scenario: &Alternative| {
+        let figure = scenario.kpis.get(&Kpi::FlowTime);
+        let difference = figure.and_then(|figure| figure.difference);
+        let verdict = difference.map(|difference| {
+            let share = percent(difference.estimate.mean.abs() / as_is);
+            match difference.verdict {
+                Verdict::Higher => format!("{share} slower"),
+                Verdict::Lower => format!("{share} faster"),
+                Verdict::NotSignificant => "not significant".to_owned(),
+                Verdict::Same => "no change".to_owned(),
+                Verdict::Untested => "too few runs to tell".to_owned(),
+            }
+        });
+        let remarks =
+            verdict.into_iter().chain((!scenario.steady_state).then(|| "no steady state".to_owned()));
+        let mut row =
+            vec![Cell::text(&scenario.name), estimate_cell(&scale, figure.map(|figure| &figure.estimate))];
+        row.extend(sources.iter().map(|source| estimate_cell(&scale, scenario.references.get(*source))));
+        row.push(difference.map_or(Cell::figure(""), |change| {
+            Cell::number(change.estimate.mean, |_| scale.change(&change.estimate))
+        }));
+        row.push(Cell::text(remarks.collect::<Vec<_>>().join(", ")));
+        row
+    };
+    let columns =
+        ["Scenario", "Mean flow time"].into_iter().chain(sources.iter().map(|source| source.as_str()));
+    Table::new("", columns.chain(["Difference", "Verdict"]), results.findings.scenarios.iter().map(row))
+}
+
+/// The figures that the study asks to show, and then the roles, busiest first.
+pub(super) fn side_by_side(results: &Results) -> Table {
+    let scenarios = &results.findings.scenarios;
+    let row = |label: String, unit, figures: Vec<Option<&Figure>>| {
+        let typical =
+            figures.iter().flatten().map(|figure| figure.estimate.mean).find(|mean| *mean != 0.0)?;
+        let (scale, mut cells) = (scale(results, unit, typical), vec![Cell::text(label)]);
+        for (column, figure) in figures.into_iter().enumerate() {
+            cells.push(estimate_cell(&scale, figure.map(|figure| &figure.estimate)));
+            let difference = figure.and_then(|figure| figure.difference.as_ref());
+            cells.extend((column > 0).then(|| difference_cell(&scale, difference)));
+        }
+        Some(cells)
+    };
+    let shown = if results.heading.show.is_empty() { &Kpi::ALL[..] } else { &results.heading.show };
+    let of_kpi = |kpi: &Kpi| {
+        row(kpi.label().into(), kpi.unit(), scenarios.iter().map(|scenario| scenario.kpis.get(kpi)).collect())
+    };
+    let of_role = |role: &String| {
+        let figures = scenarios.iter().map(|scenario| scenario.utilisation_by_role.get(role));
+        row(format!("Utilisation of {role}"), Unit::Share, figures.collect())
+    };
+    let kpis = Vec::from_iter(shown.iter().filter_map(of_kpi));
+    let mut shares = Vec::from_iter(scenarios.iter().flat_map(|scenario| &scenario.utilisation_by_role));
+    shares.sort_by(|a, b| b.1.estimate.mean.total_cmp(&a.1.estimate.mean));
+    let roles: IndexSet<_> = shares.into_iter().map(|(role, _)| role).collect();
+    let roles = roles.into_iter().filter(|_| shown.contains(&Kpi::Utilisation)).filter_map(of_role);
+    let columns = scenarios.iter().enumerate();
+    let columns =
+        columns.flat_map(|(column, one)| [Some(one.name.as_str()), (column > 0).then_some("Difference")]);
+    let rows_in_text = kpis.len() + ROLES_IN_TEXT;
+    Table::new("Side by side", ["Figure"].into_iter().chain(columns.flatten()), kpis.into_iter().chain(roles))
+        .split_in_text(2, 2 * ABREAST)
+        .rows_in_text(rows_in_text)
+}
+
+pub(super) fn sensitivity(results: &Results) -> Table {
+    let influences = &results.findings.sensitivity;
+    let strongest = influences.first().map_or(0.0, |influence| influence.swing.estimate.mean / 2.0);
+    let scale = scale(results, Unit::Seconds, strongest);
+    let row = |Influence { parameter, lower, higher, .. }: &Influence| {
+        vec![
+            Cell::text(parameter),
+            difference_cell(&scale, Some(lower)),
+            difference_cell(&scale, Some(higher)),
+        ]
+    };
+    Table::new("Change in mean flow time", ["Parameter", "10% less", "10% more"], influences.iter().map(row))
+        .rows_in_text(PARAMETERS_IN_TEXT)
+}
+
+pub(super) fn sweep(results: &Results, sweep: &SweepResult) -> Table {
+    let points = sweep.series.iter().flat_map(|series| &series.points);
+    let least = points.filter_map(|point| Some(point.kpis.get(&sweep.kpi)?.mean)).fold(f64::NAN, f64::min);
+    let scale = scale(results, sweep.kpi.unit(), least);
+    let names = sweep
+        .series
+        .iter()
+        .map(|series| if series.name.is_empty() { sweep.kpi.label() } else { &series.name });
+    let rows =
+        sweep.series.iter().take(1).flat_map(|series| &series.points).enumerate().map(|(row, first)| {
+            let cells = sweep.series.iter().filter_map(|series| series.points.get(row)).map(|point| {
+                let estimate = point.kpis.get(&sweep.kpi);
+                Cell::number(estimate.map_or(f64::NAN, |estimate| estimate.mean), |_| {
+                    scale.estimate(estimate) + if point.steady_state { "" } else { " (growing)" }
+                })
+            });
+            Vec::from_iter([Cell::text(&first.value)].into_iter().chain(cells))
+        });
+    let title = match sweep.series.iter().any(|series| !series.name.is_empty()) {
+        true => format!("{} ({})", sweep.name, sweep.kpi.label().to_lowercase()),
+        false => sweep.name.clone(),
+    };
+    Table::new(title, [sweep.label.as_str()].into_iter().chain(names), rows)
+}
