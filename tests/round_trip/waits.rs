@@ -39,9 +39,9 @@ fn the_found_model_answers_more_cases_as_the_known_one_does() {
 fn waits_that_grew_stay_long_after_the_log() {
     let mut known = waiting_for_customers();
     known["activities"]["Work"]["outside_levels"] = json!([{ "from": "2024-03-01T00:00:00Z", "factor": 3 }]);
-    let work = &rediscover(&known, 5000).activities["Work"];
-    let lasting = work.outside_levels.last().unwrap().factor;
-    assert_near(lasting / work.outside_levels[0].factor, 3.0, 0.25);
+    let found = rediscover(&known, 5000);
+    let after_the_log = Simulator::new(&found).unwrap().run(&Run::cases(20_000), &mut ()).unwrap();
+    assert_near(after_the_log.waiting_outside, 90.0 * HOUR, 0.15);
 }
 
 #[test]

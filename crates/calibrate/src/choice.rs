@@ -1,90 +1,121 @@
-//! Whether to keep the concurrency that was mined. In a tangled log, blocks of parallel work can stray
-//! far from what happened, so both kinds of net are fitted to the earlier cases and tried on the later ones.
+//! Whether to keep the concurrency that was mined. In a tangled log, blocks of parallel work can stray far
+//! from what happened. So both kinds of net are run with the log's times for each activity, without
+//! resources, and compared with the log.
 
-use flowtwin_discover::{Options, discover};
+use flowtwin_discover::{ControlFlow, Options, discover};
 use flowtwin_fit::{Censoring, Ending};
-use flowtwin_log::{HOUR, Micros, WorkLog};
-use flowtwin_model::units::{counted, percent};
-use flowtwin_simulate::{Budget, Inflow, Run, Simulator};
+use flowtwin_log::{Micros, WorkLog};
+use flowtwin_model::units::percent;
+use flowtwin_model::{Activity, Arrivals, Context, Distribution, Duration, Family, Model, Wait};
+use flowtwin_simulate::{Inflow, Run, Simulator};
 use flowtwin_validate::{Distances, Recording, simulated};
 
-use crate::{Error, Settings, calibrate_on};
+use crate::{Error, Settings};
 
-/// The trial takes the latest cases, with about this many items.
-const MOST_ITEMS: usize = 60_000;
-const SIMULATED_ITEMS: usize = 30_000;
-const MOST_REPLICATIONS: usize = 20;
-const HELD_OUT: f64 = 0.3;
-const LEAST_HELD_OUT: usize = 20;
-/// A sequence with enough rules imitates concurrency on the log but not under change, so it must be
-/// closer in all, and by this much in the order of activities, which chance moves least.
-const CLEARLY_CLOSER_IN_ORDER: f64 = 0.04;
+/// Cases with about this many items are compared.
+const ITEMS: usize = 20_000;
+const MOST_REPLICATIONS: usize = 10;
+const FEWEST_CASES: usize = 60;
+const QUANTILES: usize = 100;
+/// A sequence with enough rules imitates concurrency on the log but not under change, and it also fits
+/// some of the log's chance. So it must be closer in the order of activities by this factor and this much.
+const CLEARLY_CLOSER: (f64, f64) = (1.25, 0.02);
+/// What a stretch of flow times counts for, beside the distance in order.
+const PRICE_OF_STRETCH: f64 = 0.5;
 
 /// If a net without concurrency is clearly better, the note that says so.
 pub(crate) fn against_concurrency(
     log: &WorkLog,
-    cut: &Censoring,
+    censoring: &Censoring,
     settings: &Settings,
 ) -> Result<Option<String>, Error> {
-    let has_ended =
-        |case: &flowtwin_log::Case| cut.ending != Ending::BrokenOff || log.arrival(case) <= cut.settled;
-    let end = log.cases.iter().rposition(has_ended).map_or(0, |last| last + 1);
-    let first = end.saturating_sub(MOST_ITEMS * log.cases.len() / log.items.len().max(1));
-    let split = end - ((end - first) as f64 * HELD_OUT) as usize;
-    if end - split < LEAST_HELD_OUT {
+    let step = log.items.len().div_ceil(ITEMS);
+    let is_compared = |(number, case): (usize, &flowtwin_log::Case)| {
+        number % step == 0
+            && (censoring.ending != Ending::BrokenOff || log.arrival(case) <= censoring.settled)
+    };
+    let compared: Vec<bool> = log.cases.iter().enumerate().map(is_compared).collect();
+    let sample = log.filter(|item| compared[item.case as usize]);
+    if sample.cases.len() < FEWEST_CASES {
         return Ok(None);
     }
-    let [earlier, later] =
-        [first..split, split..end].map(|cases| log.filter(|item| cases.contains(&(item.case as usize))));
-    let unfinished = cut.unfinished[first..split].to_vec();
-    let distance = |sequential: bool| {
-        let flow =
-            discover(&earlier, &Options { unfinished: unfinished.clone(), sequential, ageless: false })?;
-        let model =
-            calibrate_on(flow, &earlier, &Censoring::known(&earlier, unfinished.clone()), settings)?.model;
-        Ok::<_, Error>(distance(&later, &Simulator::new(&model)?, &simulated::budget(log), settings.seed)?)
+    // The times are too rough for rules on a case's age.
+    let unfinished = censoring.unfinished.iter().zip(&compared).filter(|case| *case.1).map(|case| *case.0);
+    let rough = Options { unfinished: unfinished.collect(), ageless: true, ..Options::default() };
+    let try_net = |sequential: bool| {
+        let flow = discover(&sample, &Options { sequential, ..rough.clone() })?;
+        Ok::<_, Error>((
+            distance_in_order(&sample, &sketch(&sample, &flow), settings.seed)?,
+            stretch(&sample, &flow),
+        ))
     };
-    let (concurrent, sequential) = rayon::join(|| distance(false), || distance(true));
-    let (concurrent, sequential) = (concurrent?, sequential?);
-    let ratio = sequential.overall / concurrent.overall;
-    Ok((ratio < 1.0 && sequential.order < concurrent.order - CLEARLY_CLOSER_IN_ORDER).then(|| {
+    let (concurrent, _) = try_net(false)?;
+    if concurrent <= CLEARLY_CLOSER.1 {
+        return Ok(None);
+    }
+    let (sequential, stretch) = try_net(true)?;
+    let price = CLEARLY_CLOSER.1 + PRICE_OF_STRETCH * stretch;
+    let note = || {
         format!(
-            "Choice: some activities overlap or swap places, but a net without concurrency came {} closer to {} held out. \
-             So the model does a case's items one at a time.",
-            percent(1.0 - ratio),
-            counted(later.cases.len(), "later case")
+            "Choice: some activities overlap or swap places, but a net without concurrency came {} closer to the \
+             log's order of activities. So the model does a case's items one at a time.",
+            percent(1.0 - sequential / concurrent)
         )
-    }))
+    };
+    Ok((CLEARLY_CLOSER.0 * sequential + price < concurrent).then(note))
 }
 
-struct Distance {
-    order: f64,
-    /// The geometric mean of the distances in order and in time within cases.
-    overall: f64,
+/// By what share cases get longer when the items that overlapped in the log are done one after another.
+fn stretch(log: &WorkLog, in_sequence: &ControlFlow) -> f64 {
+    let items = log.items.iter().zip(&in_sequence.enabled);
+    let end_to_end: f64 = items.map(|(item, enabled)| (item.end - enabled) as f64).sum();
+    let flow_time: f64 = log.cases.iter().map(|case| (log.completion(case) - log.arrival(case)) as f64).sum();
+    (end_to_end / flow_time.max(1.0) - 1.0).max(0.0)
+}
+
+/// The net, with each activity's waits and durations as they were on it.
+fn sketch(log: &WorkLog, flow: &ControlFlow) -> Model {
+    let mut times = vec![(Vec::new(), Vec::new()); log.activities.len()];
+    for (item, &enabled) in log.items.iter().zip(&flow.enabled) {
+        let (waits, durations) = &mut times[item.activity as usize];
+        waits.push(item.start - enabled);
+        durations.push(item.end - item.start);
+    }
+    let mut model =
+        Model::new(Arrivals::every(Distribution::exponential(Duration::from_hours(1.0))), flow.net.clone());
+    model.case_data = flow.case_data.clone();
+    for (name, (waits, durations)) in
+        log.activities.iter().zip(times).filter(|(_, times)| !times.0.is_empty())
+    {
+        let outside_waits = vec![Wait { context: Context::default(), time: quantiles(waits) }];
+        model
+            .activities
+            .insert(name.clone(), Activity { outside_waits, ..Activity::new(quantiles(durations)) });
+    }
+    model
+}
+
+fn quantiles(mut times: Vec<Micros>) -> Distribution<Duration> {
+    times.sort_unstable();
+    let quantile = |step: usize| {
+        let time = times[(2 * step + 1) * times.len() / (2 * QUANTILES + 2)];
+        (step as f64 / QUANTILES as f64, Duration::from_seconds(time.max(0) as f64 / 1e6))
+    };
+    Family::Empirical { quantiles: (0..=QUANTILES).map(quantile).collect() }.into()
 }
 
 /// Simulates the real arrivals.
-fn distance(
-    real: &WorkLog,
-    simulator: &Simulator,
-    budget: &Budget,
-    seed: u64,
-) -> Result<Distance, flowtwin_simulate::Error> {
+fn distance_in_order(real: &WorkLog, model: &Model, seed: u64) -> Result<f64, flowtwin_simulate::Error> {
+    let (simulator, recording) = (Simulator::new(model)?, Recording::of(real));
     let mut arrivals: Vec<Micros> = real.cases.iter().map(|case| real.arrival(case)).collect();
     arrivals.sort_unstable();
-    let (recording, mut sums) = (Recording::of(real), [0.0; 3]);
-    let replications = (SIMULATED_ITEMS / real.items.len()).clamp(1, MOST_REPLICATIONS);
+    let budget = simulated::budget(real);
+    let replications = (ITEMS / real.items.len()).clamp(1, MOST_REPLICATIONS);
+    let mut sum = 0.0;
     for replication in 0..replications as u64 {
         let run = Run { seed, replication, ..Run::new(Inflow::At(&arrivals)) };
-        let log = simulated::record(simulator, budget, &run, &real.timezone)?.log;
-        let Distances { ngd, red, ctd, .. } =
-            Distances::between(real, &recording.imitate(&log).unwrap_or(log));
-        sums = [sums[0] + ngd, sums[1] + red, sums[2] + ctd];
+        let log = simulated::record(&simulator, &budget, &run, &real.timezone)?.log;
+        sum += Distances::between(real, &recording.imitate(&log).unwrap_or(log)).ngd;
     }
-    // Differences that are small beside the whole must not decide a ratio.
-    let hours =
-        real.cases.iter().map(|case| (real.completion(case) - real.arrival(case)) as f64 / HOUR as f64);
-    let small = 0.1 * hours.sum::<f64>() / real.cases.len() as f64 + 0.01;
-    let [ngd, red, ctd] = sums.map(|sum| sum / replications as f64);
-    Ok(Distance { order: ngd, overall: ((ngd + 0.1) * (red + small) * (ctd + small)).cbrt() })
+    Ok(sum / replications as f64)
 }

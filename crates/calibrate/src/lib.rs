@@ -105,7 +105,8 @@ pub fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Erro
         Some(design) => flowtwin_discover::fit_design(log, &design.model, options),
         None => flowtwin_discover::discover(log, options),
     };
-    let mut options = Options { unfinished: cut.unfinished.clone(), ..Options::default() };
+    let representative = Some(cut.representative(log));
+    let mut options = Options { unfinished: cut.unfinished.clone(), representative, ..Options::default() };
     let (mut flow, mut choice) = (find_flow(&options)?, None);
     if settings.given.design.is_none() && flow.net.tasks.values().any(|task| task.split == Split::And) {
         choice = choice::against_concurrency(log, &cut, settings)?;

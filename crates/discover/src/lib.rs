@@ -6,6 +6,7 @@ mod data;
 mod guards;
 mod mine;
 mod nodes;
+pub mod recency;
 mod replay;
 mod routing;
 
@@ -30,6 +31,9 @@ pub enum Error {
 pub struct Options {
     /// For each case, whether it went on after the log's end. Empty if all are finished.
     pub unfinished: Vec<bool>,
+    /// How many of the first cases are typical of their time, where the log lacks the slow ones among
+    /// its last. All, if absent.
+    pub representative: Option<usize>,
     /// Looks for no concurrency.
     pub sequential: bool,
     /// Fits no rules on how old a case is.

@@ -74,11 +74,11 @@ impl FittedActivity {
             allocation.map(|how| format!("Queues: \"{name}\" {how}.")),
             self.discipline.as_ref().map(|_| format!("Queues: \"{name}\" is not taken in order of arrival.")),
             self.batch.as_ref().map(|_| format!("Queues: \"{name}\" is held back and done in piles.")),
-            self.outside.levels.last().map(|lasting| {
+            self.outside.recent.filter(|recent| (recent - 1.0).abs() >= 0.05).map(|recent| {
                 format!(
                     "Drift: the outside wait before \"{name}\" changed over the log. After it, recent cases count \
                      most, which gives {:.0}% of the average.",
-                    lasting.factor * 100.0
+                    recent * 100.0
                 )
             }),
         ];

@@ -1,10 +1,11 @@
 //! How a log was cut at its end, and which cases that left unfinished.
 
+use flowtwin_discover::recency::Cohorts;
 use flowtwin_log::{Case, Micros, WorkLog};
 use serde::Serialize;
 
 use crate::local_time::WEEK;
-use crate::summary::{mean, quantile};
+use crate::summary::{mean, median, quantile};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -33,7 +34,7 @@ impl Censoring {
     /// Judges from the log alone.
     pub fn of(log: &WorkLog) -> Self {
         let mut censoring = Self::known(log, vec![false; log.cases.len()]);
-        if log.cases.iter().all(|case| log.arrival(case) <= censoring.settled) {
+        if log.cases.iter().all(|case| log.arrival(case) <= censoring.settled) || runs_out(log) {
             return censoring;
         }
         let mut chances = chances_unfinished(log, &censoring);
@@ -68,8 +69,16 @@ impl Censoring {
         Self { ending, end, settled: (end - long.unwrap_or(0)).max(middle), unfinished, flow_times }
     }
 
-    pub(crate) fn usual_flow_time(&self) -> Micros {
-        self.flow_times.get(self.flow_times.len() / 2).copied().unwrap_or(0)
+    /// How many of the first cases are typical of their time. The later ones of a log that holds only
+    /// finished cases are there because they were quick.
+    pub fn representative(&self, log: &WorkLog) -> usize {
+        let is_typical =
+            |case: &&Case| self.ending != Ending::FinishedOnly || log.arrival(case) <= self.settled;
+        log.cases.iter().filter(is_typical).count()
+    }
+
+    pub(crate) fn cohorts(&self, log: &WorkLog) -> Cohorts {
+        Cohorts::new(log.cases.len(), self.representative(log))
     }
 
     /// The share of the cases that arrived at a time which the log can be expected to hold.
@@ -77,6 +86,22 @@ impl Censoring {
         let in_time = self.flow_times.partition_point(|&time| time <= self.end - arrival);
         if self.ending == Ending::FinishedOnly { in_time as f64 / self.flow_times.len() as f64 } else { 1.0 }
     }
+}
+
+/// Whether the cases were chosen by their arrival and followed to their ends: arrivals stop well before
+/// the log does, and its last cases end ever more rarely. A log that is cut is busy up to its last day.
+fn runs_out(log: &WorkLog) -> bool {
+    const RARER: Micros = 3;
+    let mut ends: Vec<Micros> = log.cases.iter().map(|case| log.completion(case)).collect();
+    ends.sort_unstable_by_key(|&end| std::cmp::Reverse(end));
+    let latest = || log.cases.iter().rev().take(log.cases.len().div_ceil(10));
+    let followed =
+        ends.first().zip(latest().map(|case| log.arrival(case)).max()).map(|(end, last)| end - last);
+    let usual_flow_time = median(latest().map(|case| log.completion(case) - log.arrival(case)));
+    let marks: Vec<Micros> = ends.iter().copied().step_by((ends.len() / 50).max(5)).collect();
+    let mut stretches = marks.windows(2).map(|pair| pair[0] - pair[1]).take(marks.len() / 2);
+    let (last, usual) = (stretches.next(), median(stretches));
+    followed > usual_flow_time && last.zip(usual).is_some_and(|(last, usual)| last > RARER * usual)
 }
 
 /// Whether cases arrive up to the end as before, and not only as many as could finish in time.

@@ -1,9 +1,10 @@
 //! How the rate of something varies over the week, and the clock that runs at that rate.
 
-use flowtwin_log::{HOUR, Micros};
+use flowtwin_discover::recency::{Cohorts, Forecasts, Observation, Recency};
+use flowtwin_log::{DAY, HOUR, Micros};
 use flowtwin_model::{Weekday, WeeklyProfile};
 
-use crate::local_time::{HOURS, LocalTime, SLOT, SLOTS, SLOTS_PER_HOUR, seconds, slot_of};
+use crate::local_time::{HOURS, LocalTime, SLOT, SLOTS, SLOTS_PER_HOUR, WEEK, seconds, slot_of};
 use crate::shifts::Bin;
 use crate::summary::significant;
 use crate::week::OpenHours;
@@ -87,6 +88,36 @@ impl Pace {
         let days = Weekday::ALL.into_iter().zip(self.hourly.as_chunks::<24>().0.iter().copied());
         days.filter(|(_, hours)| hours.iter().any(|&pace| pace > 0.0)).collect()
     }
+}
+
+/// The times from which to fit a pace, in order, given each with its case. Where the hours of the day
+/// changed over the log, older ones are thinned out.
+pub(crate) fn recent_times(
+    mut times: Vec<(Micros, usize)>,
+    cohorts: Cohorts,
+    local: &LocalTime,
+) -> Vec<Micros> {
+    times.sort_unstable();
+    // Events come in bursts, which are no separate evidence of the hour.
+    let bursts = times.chunk_by(|a, b| local.quarter(a.0) == local.quarter(b.0)).map(|burst| burst[0]);
+    let observation = |(time, case): (Micros, usize)| Observation {
+        case,
+        group: 0,
+        outcome: (local.local(time).rem_euclid(DAY) / (2 * HOUR)) as u32,
+    };
+    let recency = Recency::of_parts(&[Forecasts::of(bursts.map(observation), cohorts)], cohorts)[0];
+    let all = || times.iter().map(|time| time.0).collect();
+    let Some(recency) = recency.filter(|recency| recency.follows_drift()) else { return all() };
+    let mut owed = 0.5;
+    let is_kept = |&&(_, case): &&(Micros, usize)| {
+        owed = f64::fract(owed) + recency.weight_among(case, times.len());
+        owed >= 1.0
+    };
+    let kept: Vec<Micros> = times.iter().filter(is_kept).map(|time| time.0).collect();
+    let middle_half =
+        kept.get(kept.len() * 3 / 4).zip(kept.get(kept.len() / 4)).map(|(until, from)| until - from);
+    // A few days would not show the week.
+    if middle_half > Some(3 * WEEK) { kept } else { all() }
 }
 
 /// The open quarter hours from `first` to `last` that fall in each hour of the week.

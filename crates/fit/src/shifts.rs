@@ -26,52 +26,21 @@ impl Bin {
     }
 }
 
-/// Steady growth or decline. Ages are in bins, back from the last one's end.
-pub(crate) struct Trend {
-    /// The level at the mean age.
-    pub level: f64,
-    pub mean_age: f64,
-    /// Relative, from one bin to the next.
-    pub growth: f64,
-    /// One over the variance of the growth, for Poisson counts of equal weight.
-    precision: f64,
-}
-
-impl Trend {
-    /// Each bin weighs `decay` times as much as the next.
-    pub fn of(bins: &[Bin], decay: f64) -> Self {
-        let moment = |power: i32| {
-            let weighted = bins.iter().rev().zip(0..).map(|(bin, age)| {
-                let weight = decay.powi(age) * (f64::from(age) + 0.5).powi(power);
-                Bin { observed: weight * bin.observed, expected: weight * bin.expected }
-            });
-            Bin::sum(&Vec::from_iter(weighted))
-        };
-        let [all, by_age, by_square] = [0, 1, 2].map(moment);
-        let mean_age = by_age.expected / all.expected;
-        let variance = by_square.expected / all.expected - mean_age.powi(2);
-        let growth = (mean_age - by_age.observed / all.observed) / variance;
-        Self { level: all.level(), mean_age, growth, precision: variance * all.observed }
-    }
-}
-
 /// Gradual change is too small between any two stretches to divide them, but shows over the whole.
 /// A steady series of counts seems to have a trend about once in a hundred.
 pub(crate) fn has_trend(bins: &[Bin]) -> bool {
     chi_square_of_trend(bins) > 6.63 * dispersion(bins).max(1.0)
 }
 
-/// Whether a trend explains the series as well as its stretches do, allowing for what a shift gains by
-/// being placed where it fits best. A sudden shift must not be carried on into the future.
-pub(crate) fn is_gradual(bins: &[Bin], stretches: &[Range<usize>]) -> bool {
-    let divided: f64 = stretches.iter().map(|range| Bin::sum(&bins[range.clone()]).log_likelihood()).sum();
-    let allowance = (stretches.len() - 1) as f64 * dispersion(bins).max(1.0) * (bins.len() as f64).ln();
-    chi_square_of_trend(bins) + allowance > 2.0 * (divided - Bin::sum(bins).log_likelihood())
-}
-
+/// The score test of a level that changes in proportion to time.
 fn chi_square_of_trend(bins: &[Bin]) -> f64 {
-    let trend = Trend::of(bins, 1.0);
-    trend.growth.powi(2) * trend.precision
+    let sum = |term: &dyn Fn(f64, &Bin) -> f64| {
+        (0..).zip(bins).map(|(at, bin)| term(f64::from(at), bin)).sum::<f64>()
+    };
+    let all = Bin::sum(bins);
+    let middle = sum(&|at, bin| at * bin.expected) / all.expected;
+    sum(&|at, bin| (at - middle) * bin.observed).powi(2)
+        / (all.level() * sum(&|at, bin| (at - middle).powi(2) * bin.expected))
 }
 
 /// Variance over mean, from neighbouring bins, so that the shifts themselves hardly count.
@@ -132,15 +101,7 @@ mod tests {
     fn slow_growth_is_a_trend_and_chance_is_not() {
         let growing = counts(1, |day| 40.0 * (0.002 * day as f64).exp());
         assert!(has_trend(&growing));
-        assert!((Trend::of(&growing, 1.0).growth - 0.002).abs() < 0.0013);
         let seen = (0..200).filter(|&seed| has_trend(&counts(seed, |_| 40.0))).count();
         assert!(seen <= 6, "{seen} of 200");
-    }
-
-    #[test]
-    fn a_ramp_is_gradual_and_a_step_is_not() {
-        let gradual = |bins: Vec<Bin>| is_gradual(&bins, &stretches(&bins, 1.0, 2));
-        assert!(gradual(counts(1, |day| 30.0 + day as f64 / 4.0)));
-        assert!(!gradual(counts(1, |day| if day < 45 { 30.0 } else { 50.0 })));
     }
 }

@@ -2,7 +2,7 @@
 //! replay linear in the length of the log.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -14,6 +14,8 @@ use super::petri::{DEVIATION, Petri, Transition};
 
 /// A search gives up after this many markings.
 const MOST_MARKINGS: usize = 2000;
+/// The search for the transitions that lead to a goal looks at about this many.
+const MOST_HELPERS: usize = 64;
 /// How many different markings are kept for one task, for later events to choose from.
 const ALTERNATIVES: usize = 3;
 
@@ -70,11 +72,33 @@ impl<'a> Moves<'a> {
         first..self.found.len()
     }
 
+    /// How many activities can come next without deviating, with the end of the case as one more.
+    pub fn options(&mut self, from: u32) -> usize {
+        let petri = self.petri;
+        let mut open = self.markings[from as usize].to_vec();
+        let (mut seen, mut near) = (FxHashSet::default(), BTreeSet::from([None]));
+        while let Some(place) = open.pop() {
+            if seen.insert(place) {
+                for &number in &petri.consumers[place as usize] {
+                    match &petri.transitions[number as usize] {
+                        Transition { activity: None, outputs, .. } => open.extend(outputs),
+                        visible => _ = near.insert(visible.activity),
+                    }
+                }
+            }
+        }
+        near.into_iter().filter(|&activity| !self.to(from, activity, false).is_empty()).count()
+    }
+
     /// Best-first, guided by the distance of the token nearest to the goal.
     fn search(&mut self, from: u32, goal: Goal, deviating: bool) {
         let petri = self.petri;
         let distances = self.distances.entry(goal).or_insert_with(|| distances(petri, goal)).clone();
         let limit = if deviating { u64::MAX } else { DEVIATION };
+        let nearest = self.markings[from as usize].iter().map(|&place| distances[place as usize]).min();
+        if nearest.is_some_and(|nearest| nearest >= limit) {
+            return;
+        }
         let mut wanted = if deviating || goal == Goal::Finish { 1 } else { ALTERNATIVES };
         let mut visits = vec![Visit { marking: self.markings[from as usize].clone(), cost: 0, by: None }];
         let (mut frontier, mut seen) = (BinaryHeap::from([Reverse((0, 0))]), FxHashSet::default());
@@ -94,7 +118,9 @@ impl<'a> Moves<'a> {
                 wanted -= 1;
                 continue;
             }
-            for number in useful_transitions(petri, &marking, goal, deviating) {
+            let useful = useful_transitions(petri, &marking, goal, deviating)
+                .unwrap_or_else(|| steps_of_nearest_token(petri, &marking, &distances, deviating));
+            for number in useful {
                 let transition = &petri.transitions[number as usize];
                 let (marking, cost) = (fire(transition, &marking), cost + unlogged_cost(transition));
                 let rest = marking.iter().map(|&place| distances[place as usize]).min().unwrap_or(0);
@@ -168,8 +194,8 @@ fn fire(transition: &Transition, marking: &Marking) -> Marking {
 }
 
 /// A stubborn set: the enabled transitions that work on the first obstacle to the goal. Leaving the
-/// others for later avoids trying every order of concurrent steps.
-fn useful_transitions(petri: &Petri, marking: &Marking, goal: Goal, deviating: bool) -> Vec<u32> {
+/// others for later avoids trying every order of concurrent steps. `None` if too much of the net bears on it.
+fn useful_transitions(petri: &Petri, marking: &Marking, goal: Goal, deviating: bool) -> Option<Vec<u32>> {
     let first = match (marking.as_slice(), goal) {
         (&[place], _) | (&[place, ..], Goal::Finish) => Some(Obstacle::Marked(place)),
         (_, Goal::Fire(number)) => obstacle(&petri.transitions[number as usize], marking),
@@ -177,6 +203,9 @@ fn useful_transitions(petri: &Petri, marking: &Marking, goal: Goal, deviating: b
     };
     let (mut useful, mut seen, mut open) = (Vec::new(), FxHashSet::default(), Vec::from_iter(first));
     while let Some(next) = open.pop() {
+        if seen.len() > MOST_HELPERS {
+            return None;
+        }
         let helpers: Vec<u32> = match next {
             Obstacle::Empty(places) => {
                 places.iter().flat_map(|&place| &petri.producers[place as usize]).copied().collect()
@@ -193,7 +222,21 @@ fn useful_transitions(petri: &Petri, marking: &Marking, goal: Goal, deviating: b
             }
         }
     }
-    useful
+    Some(useful)
+}
+
+/// The steps of the token nearest to the goal, among those that can move. In a net of free choices, as a
+/// mined one is, no token's choice depends on another's, so this misses nothing.
+fn steps_of_nearest_token(petri: &Petri, marking: &Marking, distances: &[u64], deviating: bool) -> Vec<u32> {
+    let mut places = marking.clone();
+    places.sort_by_key(|&place| distances[place as usize]);
+    let can_fire = |number: &u32| {
+        let transition = &petri.transitions[*number as usize];
+        (deviating || transition.activity.is_none()) && obstacle(transition, marking).is_none()
+    };
+    let steps =
+        |&place: &u32| Vec::from_iter(petri.consumers[place as usize].iter().copied().filter(can_fire));
+    places.iter().map(steps).find(|steps| !steps.is_empty()).unwrap_or_default()
 }
 
 /// The least cost at which a token in each place reaches the goal, if no join held it up.

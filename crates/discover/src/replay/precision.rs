@@ -19,11 +19,8 @@ pub fn precision(moves: &mut Moves, variants: &[Variant]) -> f64 {
     let mut allowed_at = FxHashMap::default();
     let (mut seen, mut allowed) = (0.0, 0.0);
     for prefix in prefixes(variants) {
-        let options = *allowed_at.entry(prefix.marking).or_insert_with(|| {
-            let activities = (0..moves.petri.activities.len() as u32).map(Some).chain([None]);
-            activities.filter(|&activity| !moves.to(prefix.marking, activity, false).is_empty()).count()
-                as f64
-        });
+        let options =
+            *allowed_at.entry(prefix.marking).or_insert_with(|| moves.options(prefix.marking) as f64);
         seen += prefix.cases * prefix.continuations.min(options);
         allowed += prefix.cases * options;
     }

@@ -2,7 +2,6 @@
 
 mod choices;
 mod features;
-mod outlook;
 mod periods;
 mod rules;
 mod situations;
@@ -14,12 +13,14 @@ use rayon::prelude::*;
 
 use crate::data::Data;
 use crate::nodes::{Graph, Nets, Node};
+use crate::recency::{Cohorts, Forecasts, Observation, Recency};
 use crate::replay::{Decision, Replay, Verdict};
 use crate::{Error, Options, guards};
 use choices::{Choice, choices};
-use features::Features;
+use features::{Feature, Features};
 pub use rules::probabilities;
 use situations::Situations;
+use tree::Leaf;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
@@ -54,36 +55,96 @@ pub fn fit(
     let decisions = &evidence.replay.decisions;
     let sample = (MOST_DECISIONS / decisions.iter().filter(|seen| !seen.is_empty()).count().max(1))
         .clamp(2000, 30_000);
-    let route = |(number, node): (usize, &Node)| {
+    let learn = |(number, node): (usize, &Node)| {
         if decisions[number].is_empty() || keeps_guards(node, evidence.data) {
-            return None;
+            return (None, None);
         }
         if node.task.is_some_and(|task| task.split == Split::Or) {
-            return Some(Routing { probabilities: option_shares(node, &decisions[number]), rules: vec![] });
+            let probabilities = option_shares(node, &decisions[number]);
+            return (Some(Routing { probabilities, rules: Vec::new() }), None);
         }
         let choices = choices(&decisions[number], &graph.ending_flows(number), evidence);
         let probabilities = shares(node, &choices, origin, evidence);
-        let mut rules = Vec::new();
-        if !choices.is_empty() {
-            let mut situations = Situations::of(&choices, node, sample, &features, evidence);
+        let (mut rules, mut undated) = (Vec::new(), None);
+        if choices.iter().any(|choice| choice.flow != choices[0].flow) {
+            let situations = Situations::of(&choices, node, sample, &features, evidence);
             let leaves = tree::grow(&situations);
             if leaves.len() > 1 {
                 rules = rules::write(&leaves, &situations, node, &features);
             }
-            if outlook::weigh_by_recency(&mut situations, &leaves, &features.periods) {
-                let lasting = rules::write(&tree::grow(&situations), &situations, node, &features);
-                rules.splice(0..0, rules::after_the_log(lasting, &features));
-            }
-            if graph.may_repeat(number) {
-                rules::bound_length(&mut rules, node, &probabilities, evidence.log);
-            }
+            undated = Some(Undated::of(number, situations, leaves));
         }
-        Some(Routing { probabilities, rules })
+        (Some(Routing { probabilities, rules }), undated)
     };
-    let routings: Vec<_> = graph.nodes.par_iter().enumerate().map(route).collect();
+    let (mut routings, undated): (Vec<_>, Vec<_>) = graph.nodes.par_iter().enumerate().map(learn).unzip();
+
+    let cases = evidence.log.cases.len();
+    let cohorts = Cohorts::new(cases, evidence.options.representative.unwrap_or(cases));
+    let undated: Vec<Undated> = undated.into_iter().flatten().collect();
+    let forecasts: Vec<Forecasts> = undated.par_iter().map(|tree| tree.forecasts(cohorts)).collect();
+    let recencies = Recency::of_parts(&forecasts, cohorts);
+    let drifted =
+        undated.iter().zip(&recencies).filter(|(_, recency)| recency.is_some_and(Recency::follows_drift));
+    let drift_note =
+        periods::drift_note(&Vec::from_iter(drifted.map(|(tree, _)| graph.nodes[tree.node].name)));
+    let lasting = |(tree, recency): (Undated, Option<Recency>)| {
+        (tree.node, tree.after_the_log(recency, &graph, &features))
+    };
+    let lasting: Vec<_> = undated.into_par_iter().zip(recencies).map(lasting).collect();
+    for (number, lasting) in lasting {
+        let Some(Routing { probabilities, rules }) = &mut routings[number] else { continue };
+        rules.splice(0..0, lasting);
+        if graph.may_repeat(number) {
+            rules::bound_length(rules, &graph.nodes[number], probabilities, evidence.log);
+        }
+    }
     write(nets, routings, notes);
-    notes.extend(periods::drift_note(nets));
+    notes.extend(drift_note);
     Ok(())
+}
+
+/// A node's tree without regard to when cases arrived, from which its routing after the log is made.
+struct Undated {
+    node: usize,
+    situations: Situations,
+    leaves: Vec<Leaf>,
+    /// The rules for the log's own cases depend on when they arrived.
+    replaces_dated: bool,
+}
+
+impl Undated {
+    fn of(node: usize, mut situations: Situations, leaves: Vec<Leaf>) -> Self {
+        let replaces_dated =
+            leaves.iter().flat_map(|leaf| &leaf.tests).any(|test| test.feature == Feature::Period);
+        situations.columns.retain(|column| column.feature != Feature::Period);
+        let leaves = if replaces_dated { tree::grow(&situations) } else { leaves };
+        Self { node, situations, leaves, replaces_dated }
+    }
+
+    fn forecasts(&self, cohorts: Cohorts) -> Forecasts {
+        let rows = (0..).zip(&self.leaves).flat_map(|(group, leaf)| {
+            leaf.rows.iter().map(move |&row| (group, self.situations.rows[row as usize]))
+        });
+        let observed =
+            rows.map(|(group, row)| Observation { case: row.case as usize, group, outcome: row.flow as u32 });
+        Forecasts::of(observed, cohorts)
+    }
+
+    /// None are needed where the rules for the log's own cases can go on.
+    fn after_the_log(
+        mut self,
+        recency: Option<Recency>,
+        graph: &Graph,
+        features: &Features,
+    ) -> Vec<RoutingRule> {
+        if let Some(recency) = recency {
+            self.leaves = tree::follow_recent(&mut self.situations, self.leaves, recency);
+        } else if !self.replaces_dated {
+            return Vec::new();
+        }
+        let rules = rules::write(&self.leaves, &self.situations, &graph.nodes[self.node], features);
+        rules::after_the_log(rules, features)
+    }
 }
 
 /// Guards on data that the log lacks would steer cases by made-up values.

@@ -3,15 +3,12 @@
 use flowtwin_log::{DAY, HOUR, Micros, WorkLog};
 
 use crate::Options;
-use crate::nodes::Nets;
 
 const PERIODS: usize = 24;
 
 pub struct Periods {
     /// When each period but the first begins.
     pub cuts: Vec<Micros>,
-    /// Slow cases that arrived from this time on are missing, or unfinished.
-    pub biased_from: Micros,
     pub last_arrival: Micros,
 }
 
@@ -26,12 +23,12 @@ impl Periods {
         let mut cuts: Vec<Micros> = (1..PERIODS).filter_map(cut).collect();
         cuts.sort_unstable();
         cuts.dedup();
-        let biased_from = log.period().end.saturating_sub(slow_case(log));
         if options.unfinished.contains(&true) {
             // The cases still running will follow the rules for their period, so no rule may rest on their youth.
-            cuts.retain(|&cut| cut < biased_from);
+            let settled = log.period().end.saturating_sub(slow_case(log));
+            cuts.retain(|&cut| cut < settled);
         }
-        Self { cuts, biased_from, last_arrival }
+        Self { cuts, last_arrival }
     }
 
     pub fn bin(&self, arrival: Micros) -> u16 {
@@ -48,18 +45,14 @@ fn slow_case(log: &WorkLog) -> Micros {
     durations.get(durations.len() * 9 / 10).copied().unwrap_or(0)
 }
 
-pub fn drift_note(nets: &Nets) -> Option<String> {
-    let drifting = nets
-        .nodes()
-        .into_iter()
-        .filter(|node| node.rules.iter().any(|rule| rule.context.arrived_from.is_some()));
-    let names: Vec<String> = drifting.map(|node| format!("\"{}\"", node.name)).collect();
-    let more = names.len().checked_sub(5).filter(|&more| more > 0).map(|more| format!(" and {more} more"));
+pub fn drift_note(nodes: &[&str]) -> Option<String> {
+    let names: Vec<String> = nodes.iter().take(5).map(|name| format!("\"{name}\"")).collect();
+    let more = (nodes.len() > names.len()).then(|| format!(" and {} more", nodes.len() - names.len()));
     (!names.is_empty()).then(|| {
         format!(
             "Drift: routing changed over time after {}{}. After the log, recent cases count most, by weights \
              that best predicted the log's own later cases.",
-            names[..names.len().min(5)].join(", "),
+            names.join(", "),
             more.unwrap_or_default()
         )
     })

@@ -26,7 +26,7 @@ pub fn write(leaves: &[Leaf], situations: &Situations, node: &Node, features: &F
         RoutingRule {
             context: context(&leaf.tests, situations, features),
             probabilities: by_target(node, &probabilities(&weights)),
-            n: Some(leaf.decisions as u64),
+            n: Some(leaf.rows.len() as u64),
         }
     };
     leaves.iter().map(rule).collect()

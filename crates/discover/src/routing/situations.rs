@@ -108,14 +108,6 @@ impl Situations {
             column.size = 1 + usize::from(column.bins.iter().copied().max().unwrap_or(0));
         }
     }
-
-    /// Scales them to add up to the number of decisions that they are worth.
-    pub fn set_weights(&mut self, weights: impl Iterator<Item = f64>) {
-        self.rows.iter_mut().zip(weights).for_each(|(row, weight)| row.weight = weight);
-        let sum = |power| self.rows.iter().map(|row| row.weight.powi(power)).sum::<f64>();
-        let scale = sum(1) / sum(2);
-        self.rows.iter_mut().for_each(|row| row.weight *= scale);
-    }
 }
 
 /// What is known of one case so far.

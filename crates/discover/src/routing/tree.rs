@@ -5,6 +5,7 @@ use statrs::function::gamma::ln_gamma;
 
 use super::features::Feature;
 use super::situations::{Column, Situations};
+use crate::recency::{Recency, to_effective_size};
 
 /// How many decisions the parent's probabilities count for.
 const PRIOR_STRENGTH: f64 = 4.0;
@@ -37,20 +38,40 @@ pub struct Leaf {
     pub counts: Vec<f64>,
     /// The probabilities to fall back on where counts are few.
     pub prior: Vec<f64>,
-    pub decisions: usize,
+    pub rows: Vec<u32>,
 }
 
 pub fn grow(situations: &Situations) -> Vec<Leaf> {
     let rows: Vec<u32> = (0..situations.rows.len() as u32).collect();
     let prior = shares(&count(situations, &rows));
+    grow_from(situations, vec![Leaf { tests: Vec::new(), counts: Vec::new(), prior, rows }])
+}
+
+/// Keeps the tree, since what matters takes all cases to find, but weighs the decisions in its leaves by
+/// their age. It grows further where recent cases differ in a way that older ones did not.
+pub fn follow_recent(situations: &mut Situations, leaves: Vec<Leaf>, recency: Recency) -> Vec<Leaf> {
+    for leaf in &leaves {
+        let weight =
+            |&row: &u32| recency.weight_among(situations.rows[row as usize].case as usize, leaf.rows.len());
+        let weights: Vec<f64> = leaf.rows.iter().map(weight).collect();
+        let scale = to_effective_size(weights.iter().copied());
+        for (&row, weight) in leaf.rows.iter().zip(weights) {
+            situations.rows[row as usize].weight = weight * scale;
+        }
+    }
+    grow_from(situations, leaves)
+}
+
+fn grow_from(situations: &Situations, leaves: Vec<Leaf>) -> Vec<Leaf> {
     let mut search = Search { situations, histogram: Vec::new() };
-    let mut branches = vec![search.branch(Vec::new(), rows, prior)];
+    let mut branches: Vec<Branch> =
+        leaves.into_iter().map(|leaf| search.branch(leaf.tests, leaf.rows, leaf.prior)).collect();
     while branches.len() < MOST_RULES {
         let splits = branches.iter().enumerate().filter_map(|(at, branch)| Some((at, branch.best?)));
         let Some((at, split)) = splits.max_by(|a, b| a.1.gain.total_cmp(&b.1.gain)) else { break };
-        let Branch { leaf, rows, .. } = branches.remove(at);
+        let leaf = branches.remove(at).leaf;
         let bins = &situations.columns[split.column].bins;
-        let (passing, rest) = rows.into_iter().partition(|&row| match split.test.comparison {
+        let (passing, rest) = leaf.rows.into_iter().partition(|&row| match split.test.comparison {
             Comparison::Is => bins[row as usize] == split.test.bin,
             Comparison::AtLeast => bins[row as usize] >= split.test.bin,
         });
@@ -78,7 +99,6 @@ fn implies(later: Test, earlier: Test) -> bool {
 
 struct Branch {
     leaf: Leaf,
-    rows: Vec<u32>,
     best: Option<Split>,
 }
 
@@ -102,19 +122,21 @@ impl Search<'_> {
         if tests.len() < MOST_TESTS && counts.iter().filter(|&&count| count > 0.0).count() > 1 {
             let case_of = |row: &u32| self.situations.rows[*row as usize].case;
             let cases = rows.chunk_by(|a, b| case_of(a) == case_of(b)).count() as f64;
+            let per_case = rows.len() as f64 / cases;
+            let judges = [
+                Judge::new(&counts, 1.0, LEAST_DECISIONS),
+                Judge::new(&counts, per_case.sqrt().recip(), LEAST_CASES * per_case),
+            ];
             for (number, column) in self.situations.columns.iter().enumerate() {
-                let worth = if column.of_case { (cases / rows.len() as f64).sqrt() } else { 1.0 };
-                let least =
-                    if column.of_case { LEAST_CASES * rows.len() as f64 / cases } else { LEAST_DECISIONS };
-                let judge = Judge::new(&counts, worth, least);
-                if let Some((test, gain)) = self.best_test(column, &rows, &judge)
+                if let Some((test, gain)) =
+                    self.best_test(column, &rows, &judges[usize::from(column.of_case)])
                     && gain > best.map_or(0.0, |best| best.gain) + 1e-6
                 {
                     best = Some(Split { column: number, test, gain });
                 }
             }
         }
-        Branch { leaf: Leaf { tests, counts, prior, decisions: rows.len() }, rows, best }
+        Branch { leaf: Leaf { tests, counts, prior, rows }, best }
     }
 
     fn best_test(&mut self, column: &Column, rows: &[u32], judge: &Judge) -> Option<(Test, f64)> {

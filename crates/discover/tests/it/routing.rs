@@ -52,7 +52,8 @@ fn the_quick_cases_at_the_end_of_a_log_set_no_trend() {
         .filter(|item| log.activities[item.activity as usize] == "b")
         .for_each(|item| item.end += 500 * HOUR);
     let finished: Vec<bool> = log.cases.iter().map(|case| log.completion(case) < 2000 * HOUR).collect();
-    let found = mine(&log.filter(|item| finished[item.case as usize]));
+    let options = Options { representative: Some(1500), ..Options::default() };
+    let found = discover(&log.filter(|item| finished[item.case as usize]), &options).unwrap();
     let lasting = &found.net.tasks["a"].rules[0];
     assert!((share(lasting, "b") - 0.5).abs() < 0.06, "{lasting:?}");
 }

@@ -4,12 +4,12 @@ mod outlook;
 mod volume;
 
 use flowtwin_log::{DAY, Micros};
-use flowtwin_model::{Arrivals, Calendar, Distribution, Duration};
+use flowtwin_model::{Arrivals, Calendar, Distribution, Duration, Level};
 
 use crate::index::Index;
-use crate::local_time::{SLOT, SLOTS, date, seconds};
-use crate::pace::Pace;
-use crate::summary::{mode, share};
+use crate::local_time::{SLOT, SLOTS, date, seconds, timestamp};
+use crate::pace::{Pace, recent_times};
+use crate::summary::{mode, share, significant};
 use crate::week::{OpenHours, SlotCounts};
 use crate::{Censoring, distribution};
 use volume::Volume;
@@ -54,7 +54,14 @@ pub(crate) fn fit(
         OpenHours::ALWAYS.narrowed(&SlotCounts::of(times.iter().map(|&time| index.local.quarter(time))));
     let (open, pace) = match regular_hours(index, times, &seen) {
         Some(open) => (open.clone(), Pace::even(&open)),
-        None => (seen.clone(), Pace::fit(times, &seen, &index.local)),
+        None => {
+            let recent = recent_times(
+                times.iter().copied().zip(0..).collect(),
+                censoring.cohorts(index.log),
+                &index.local,
+            );
+            (seen.clone(), Pace::fit(&recent, &seen, &index.local))
+        }
     };
     let holidays: Vec<i64> =
         holidays.iter().copied().filter(|&day| index.local.midnight(day) < last).collect();
@@ -72,7 +79,12 @@ pub(crate) fn fit(
     let arrivals = Arrivals {
         calendar: calendar.as_ref().map(|_| CALENDAR.to_owned()),
         profile: pace.profile(),
-        levels: volume.levels(future),
+        levels: with_lead_in(
+            volume.levels(future),
+            &all[..all.partition_point(|&time| time < first)],
+            first,
+            &gap,
+        ),
         ..Arrivals::every(gap)
     };
     FittedArrivals { arrivals, calendar, future }
@@ -86,6 +98,22 @@ fn without_strays(sorted: &[Micros]) -> &[Micros] {
     let parted = |at: &usize| sorted[*at] - sorted[at - 1] > limit;
     let from = (1..=few).rev().find(parted).unwrap_or(0);
     &sorted[from..(sorted.len() - few..sorted.len()).find(parted).unwrap_or(sorted.len())]
+}
+
+/// Keeps a simulation that starts at an early stray as quiet as the log was until its bulk began.
+fn with_lead_in(
+    mut levels: Vec<Level>,
+    strays: &[Micros],
+    first: Micros,
+    gap: &Distribution<Duration>,
+) -> Vec<Level> {
+    let Some(&earliest) = strays.first() else { return levels };
+    if levels.is_empty() {
+        levels.push(Level { from: timestamp(first), factor: 1.0 });
+    }
+    let factor = significant(strays.len() as f64 * gap.mean() / seconds(first - earliest), 2);
+    levels.insert(0, Level { from: timestamp(earliest - DAY), factor });
+    levels
 }
 
 /// If cases come at a fixed spacing, the opening hours in which that spacing also holds overnight. They

@@ -1,39 +1,58 @@
-//! The level of arrivals to expect after the log.
+//! The pace of arrivals to expect after the log.
 
-use crate::shifts::{Bin, Trend};
-
-/// The memories that compete, as shares of the period after which weight halves.
-const HALF_LIVES: [f64; 5] = [f64::INFINITY, 0.5, 0.25, 0.125, 0.0625];
+/// The memories that compete, as shares of the cases after which weight halves. Counted in cases and not
+/// in days, a memory is as precise in a quiet time as in a busy one.
+const HALF_LIVES: [f64; 7] = [f64::INFINITY, 0.5, 0.25, 0.125, 0.0625, 0.03, 0.015];
+/// Those that compete again with a trend, which takes a long memory to see and is not carried past the log.
+const TREND_HALF_LIVES: [f64; 2] = [f64::INFINITY, 0.25];
 /// A trend changes the recent level by at most this factor.
 const STEEPEST: f64 = 2.0;
+/// The shares of the cases after which each memory is asked to predict, and the share that it predicts.
+const ORIGINS: [f64; 6] = [0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
+const AHEAD: f64 = 0.2;
 
-/// A mean of the candidates, each weighted by how well it would have predicted the next quarter of the
-/// period from each point of its second half. Picking one winner would follow noise.
-pub(super) fn expected_next(bins: &[Bin], is_trending: bool) -> f64 {
-    let (n, ahead) = (bins.len(), bins.len().div_ceil(4));
-    let (mut sum, mut weights) = (0.0, 0.0);
-    for half_life in HALF_LIVES.map(|share| share * n as f64) {
-        for with_trend in std::iter::once(false).chain(is_trending.then_some(true)) {
-            let predict = |past: &[Bin]| {
-                let (level, trend) = recent(past, half_life);
-                if with_trend { level * trend } else { level }
-            };
-            let miss = |origin: usize| {
-                let next = Bin::sum(&bins[origin..n.min(origin + ahead)]);
-                (next.observed - predict(&bins[..origin]) * next.expected).powi(2)
-            };
-            let weight = ((n / 2..n).map(miss).sum::<f64>() + 1.0).powi(-2);
-            sum += weight * predict(bins);
-            weights += weight;
-        }
-    }
-    sum / weights
+/// The mean gap that follows these. Each memory counts by how well it would have predicted when the
+/// log's own later cases came; picking one winner would follow noise.
+pub(super) fn expected_gap(gaps: &[f64]) -> f64 {
+    let n = gaps.len() as f64;
+    // Keeps a logarithm finite where many cases arrive at once.
+    let least = 1e-3 * gaps.iter().sum::<f64>() / n;
+    let came_after = |origin: usize| {
+        // A gap delays all cases after it, so the first ones count most.
+        let next = gaps[origin..].iter().take((AHEAD * n).ceil() as usize).rev().zip(1..);
+        weighted_mean(next.map(|(&gap, delayed)| (gap, f64::from(delayed)))).max(least)
+    };
+    let candidate = |(half_life, with_trend): (f64, bool)| {
+        let predicted = |until: usize| {
+            let (level, trend) = recent(&gaps[..until], (half_life * n).max(3.0));
+            (if with_trend { level * trend } else { level }).max(least)
+        };
+        let origins = ORIGINS.map(|share| (share * n) as usize);
+        let miss: f64 =
+            origins.iter().map(|&origin| (predicted(origin) / came_after(origin)).ln().powi(2)).sum();
+        (predicted(gaps.len()).ln(), (miss + 1e-6).powi(-4))
+    };
+    let levels = HALF_LIVES.map(|half_life| (half_life, false));
+    let trends = TREND_HALF_LIVES.map(|half_life| (half_life, true));
+    weighted_mean(levels.into_iter().chain(trends).map(candidate)).exp()
 }
 
-/// The weighted mean level, and the factor by which its trend has moved it by the last bin's end:
-/// a mean alone lags behind a volume that keeps rising or falling.
-fn recent(bins: &[Bin], half_life: f64) -> (f64, f64) {
-    let Trend { level, mean_age, growth, .. } = Trend::of(bins, 0.5_f64.powf(1.0 / half_life.max(2.0)));
+/// The weighted mean gap, and the factor by which its trend has moved it by the last case: a mean alone
+/// lags behind a volume that keeps rising or falling.
+fn recent(gaps: &[f64], half_life: f64) -> (f64, f64) {
+    let decay = (-1.0 / half_life).exp2();
+    let mean = |of: &dyn Fn(f64, f64) -> f64| {
+        let weights = std::iter::successors(Some(1.0), |weight| Some(weight * decay));
+        weighted_mean(gaps.iter().rev().zip(0..).map(|(&gap, age)| of(gap, f64::from(age))).zip(weights))
+    };
+    let (level, mean_age) = (mean(&|gap, _| gap), mean(&|_, age| age));
+    let growth = mean(&|gap, age| gap * (mean_age - age)) / level / mean(&|_, age| (age - mean_age).powi(2));
     let factor = (growth * mean_age).exp();
     (level, if factor.is_finite() { factor.clamp(1.0 / STEEPEST, STEEPEST) } else { 1.0 })
+}
+
+fn weighted_mean(values: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (sum, weights) =
+        values.fold((0.0, 0.0), |sums, (value, weight)| (sums.0 + value * weight, sums.1 + weight));
+    sum / weights
 }

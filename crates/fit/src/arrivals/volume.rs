@@ -3,7 +3,7 @@
 use flowtwin_log::{DAY, Micros};
 use flowtwin_model::Level;
 
-use super::outlook::expected_next;
+use super::outlook::expected_gap;
 use crate::Censoring;
 use crate::local_time::{LocalTime, timestamp};
 use crate::pace::Pace;
@@ -13,7 +13,6 @@ use crate::summary::significant;
 const MOST_BINS: usize = 400;
 /// A gradual change is followed in this many levels.
 const TREND_STEPS: usize = 3;
-const RUSH: f64 = 1.3;
 /// Days of whose cases the log holds fewer say nothing about the future.
 const MOSTLY_RECORDED: f64 = 0.6;
 
@@ -77,21 +76,12 @@ impl<'a> Volume<'a> {
             let level = |bins: &[Bin]| significant(Bin::sum(bins).level().max(0.001), 3);
             volume.stretches =
                 found.iter().map(|range| (starts[range.start], level(&bins[range.clone()]))).collect();
-            let recorded = starts.iter().map(|&day| censoring.share_recorded(local.midnight(day)));
-            let trusted = recorded.zip(&bins).take_while(|(share, _)| *share >= MOSTLY_RECORDED);
-            let trusted =
-                &Vec::from_iter(trusted.map(|(share, bin)| Bin { expected: bin.expected * share, ..*bin }));
-            // Cases that were already running when the log began look like a rush of arrivals.
-            let opening = &bins[found[0].clone()];
-            let is_rush = level(opening) > RUSH
-                && local.midnight(starts[opening.len()]) - times[0] < censoring.usual_flow_time()
-                && 2 * opening.len() < trusted.len();
-            let from = if is_rush { opening.len() } else { 0 };
-            let steady = found.iter().all(|stretch| stretch.start <= from || stretch.start >= trusted.len());
-            let trusted = &trusted[from..];
-            let is_trending = shifts::is_gradual(&bins, &found);
-            let expected = || significant(expected_next(trusted, is_trending).max(0.001), 3);
-            volume.future = if steady { level(trusted) } else { expected() };
+            let recorded = times[1..].iter().map(|&time| censoring.share_recorded(time));
+            let gaps = volume.gaps(times).into_iter().zip(recorded);
+            let gaps =
+                gaps.take_while(|&(_, share)| share >= MOSTLY_RECORDED).map(|(gap, share)| gap * share);
+            let future = 1.0 / (rate * expected_gap(&Vec::from_iter(gaps)));
+            volume.future = if future.is_finite() { significant(future.max(0.001), 3) } else { 1.0 };
             for (day, factor) in (first_day..).zip(&mut volume.daily) {
                 let begun = volume.stretches.partition_point(|stretch| stretch.0 <= day);
                 *factor *= volume.stretches[begun.saturating_sub(1)].1;
@@ -123,7 +113,7 @@ impl<'a> Volume<'a> {
         (!self.stretches.is_empty()).then(|| {
             format!(
                 "Drift: the volume of arrivals had {} levels. After the log it is set to {:.0}% of the log's average, \
-                 by weights on recent days that best predicted the log's own later weeks.",
+                 by weights on recent cases that best predicted the log's own later ones.",
                 self.stretches.len(),
                 self.future * 100.0
             )

@@ -4,6 +4,7 @@
 mod empirical;
 mod families;
 
+use flowtwin_discover::recency::to_effective_size;
 use flowtwin_model::{Distribution, Duration, Family};
 
 use crate::summary::mean;
@@ -15,6 +16,24 @@ pub(crate) fn fit(mut seconds: Vec<f64>) -> Distribution<Duration> {
     seconds.sort_unstable_by(f64::total_cmp);
     let family = fixed(&seconds).or_else(|| best_family(&seconds)).unwrap_or_else(|| empirical::of(&seconds));
     Distribution { n: Some(seconds.len() as u64), ..family.into() }
+}
+
+/// For values that do not all count alike, each given with its weight.
+pub(crate) fn fit_weighted(mut weighted: Vec<(f64, f64)>) -> Distribution<Duration> {
+    weighted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let total: f64 = weighted.iter().map(|one| one.1).sum();
+    let effective = (total * to_effective_size(weighted.iter().map(|one| one.1))).round().max(1.0);
+    // Slices of equal weight, each standing in by its mean, keep the mean and the shape.
+    let slices = weighted.len().min(2 * effective as usize);
+    let (slice, mut means, mut before) = (total / slices as f64, vec![0.0; slices], 0.0);
+    for (value, weight) in weighted {
+        let (from, until) = (before / slice, (before + weight) / slice);
+        for (at, mean) in means.iter_mut().enumerate().take(until.ceil() as usize).skip(from as usize) {
+            *mean += value * (until.min(at as f64 + 1.0) - from.max(at as f64));
+        }
+        before += weight;
+    }
+    Distribution { n: Some(effective as u64), ..fit(means) }
 }
 
 /// The distribution times `factor`, with parameters that are still short to write.
@@ -38,6 +57,10 @@ fn fixed(sorted: &[f64]) -> Option<Family<Duration>> {
 
 /// Of the families that a G-test does not reject, the best by the Bayesian information criterion.
 fn best_family(sorted: &[f64]) -> Option<Family<Duration>> {
+    // A family can put its mass close to zero but not on it, and a short wait is not the same as none.
+    if sorted.get(sorted.len() / 4) == Some(&0.0) {
+        return None;
+    }
     let (bins, n) = (bins(sorted), sorted.len() as f64);
     let freedom = (bins.len() as f64 - 1.0).max(1.0);
     let scored = families::candidates(sorted).into_iter().filter_map(|(family, parameters)| {

@@ -25,25 +25,32 @@ pub(crate) struct Attendance {
 
 impl Attendance {
     pub fn of(index: &Index, roster: &Roster) -> Self {
-        let (first, last) = index.period;
-        let is_edge = |span: &Span| span.0 <= first || span.1 >= last;
-        let inner: Vec<Micros> =
-            roster.absent.iter().filter(|span| !is_edge(span)).map(|span| span.1 - span.0).collect();
+        let (first, end) = index.period;
+        // After its last arrival a log lacks the work of newer cases, so a silence there is no absence.
+        let last = index.arrivals.iter().copied().max().unwrap_or(end);
+        let is_edge = |span: &Span| span.0 <= first || span.1 >= end;
+        let known = |span: &Span| span.1.min(last) - span.0;
+        let inner: Vec<Micros> = roster
+            .absent
+            .iter()
+            .filter(|span| !is_edge(span) && span.0 < last)
+            .map(|span| known(&span))
+            .collect();
         // Someone who is often away for weeks has not left, or gone on leave, by being so once more.
         let long = LONG_ABSENCE.max(if inner.len() >= 4 { 2 * quantile(inner, 0.7).unwrap_or(0) } else { 0 });
-        let dated: Spans = roster.absent.iter().filter(|span| span.1 - span.0 >= long).collect();
+        let dated: Spans = roster.absent.iter().filter(|span| known(span) >= long).collect();
         let midnight = |time: Micros, days_on: i64| index.local.midnight(index.local.day(time) + days_on);
         let expected = roster
             .scheduled
             .without(&dated)
             .without(&[(Micros::MIN / 2, first), (last, Micros::MAX / 2)].into_iter().collect());
         Self {
-            joins: dated.iter().find(|span| span.0 <= first && span.1 < last).map(|span| midnight(span.1, 0)),
-            leaves: dated.iter().find(|span| span.1 >= last).map(|span| midnight(span.0 - 1, 1)),
+            joins: dated.iter().find(|span| span.0 <= first && span.1 < end).map(|span| midnight(span.1, 0)),
+            leaves: dated.iter().find(|span| span.1 >= end).map(|span| midnight(span.0 - 1, 1)),
             absences: dated
                 .iter()
                 .filter(|span| !is_edge(span))
-                .map(|span| (midnight(span.0 - 1, 1), midnight(span.1, 0)))
+                .map(|span| (midnight(span.0 - 1, 1), midnight(span.1.min(last), 0)))
                 .collect(),
             probability: probabilities(
                 &by_hour(index, &expected),

@@ -6,13 +6,13 @@ use std::collections::BTreeMap;
 use flowtwin_model::{Context, Expression};
 
 use super::situation::Situation;
-use crate::summary::{quantile, significant, variance};
+use crate::summary::{quantile, significant};
 
 /// The F statistic that a split needs. It is high because the best of many is taken.
 const CONVINCING: f64 = 14.0;
 /// The share of the activity's variance that a split must explain.
 const WORTHWHILE: f64 = 0.003;
-const SMALLEST_GROUP: usize = 10;
+const SMALLEST_GROUP: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Test {
@@ -36,34 +36,65 @@ pub(super) struct Tree<'a> {
     pub situations: &'a [Situation],
     /// The waits, on a scale on which a few long ones do not decide everything.
     pub values: Vec<f64>,
+    /// As how many items each counts.
+    pub weights: Vec<f64>,
     pub activity: &'a str,
     pub activities: &'a [String],
 }
 
+/// The items that pass these tests and belong to no earlier group.
+#[derive(Debug, Clone)]
+pub(super) struct Group {
+    tests: Vec<Test>,
+    pub members: Vec<usize>,
+}
+
 impl Tree<'_> {
-    /// Each context with the positions of its items. The last one is empty, so it always holds.
-    pub fn groups(&self) -> Vec<(Context, Vec<usize>)> {
-        let least_gain = WORTHWHILE * variance(&self.values) * self.values.len() as f64;
-        let (mut groups, mut open) =
-            (Vec::new(), vec![(Vec::new(), (0..self.values.len()).collect::<Vec<_>>())]);
-        while let Some((tests, members)) = open.pop() {
-            match self.best_split(&tests, &members, least_gain) {
+    /// The last group has no tests, so its context always holds.
+    pub fn groups(&self) -> Vec<Group> {
+        self.divide(vec![Group { tests: Vec::new(), members: (0..self.values.len()).collect() }])
+    }
+
+    /// Divides groups further, as far as that is convincing.
+    pub fn divide(&self, mut open: Vec<Group>) -> Vec<Group> {
+        let least_gain = WORTHWHILE * self.moments(0..self.values.len()).2;
+        let smallest = SMALLEST_GROUP.max(self.weights.iter().sum::<f64>() / 200.0);
+        let mut groups = Vec::new();
+        open.reverse();
+        while let Some(Group { tests, members }) = open.pop() {
+            match self.best_split(&tests, &members, least_gain, smallest) {
                 Some(test) => {
                     let (inside, outside) =
                         members.into_iter().partition(|&at| test.holds(&self.situations[at]));
                     let narrower = tests.iter().copied().chain([test]).collect();
-                    open.extend([(tests, outside), (narrower, inside)]);
+                    open.extend([
+                        Group { tests, members: outside },
+                        Group { tests: narrower, members: inside },
+                    ]);
                 }
-                None => groups.push((self.context(&tests), members)),
+                None => groups.push(Group { tests, members }),
             }
         }
         groups
     }
 
-    fn best_split(&self, tests: &[Test], members: &[usize], least_gain: f64) -> Option<Test> {
-        let values: Vec<f64> = members.iter().map(|&at| self.values[at]).collect();
-        let (n, total) = (values.len() as f64, values.iter().sum::<f64>());
-        let smallest = SMALLEST_GROUP.max(self.values.len() / 200) as f64;
+    /// The sums of weights, of values, and of squared deviations from the mean.
+    fn moments(&self, members: impl Iterator<Item = usize> + Clone) -> (f64, f64, f64) {
+        let sum = |of: &dyn Fn(f64) -> f64| {
+            members.clone().map(|at| self.weights[at] * of(self.values[at])).sum::<f64>()
+        };
+        let (n, total) = (sum(&|_| 1.0), sum(&|value| value));
+        (n, total, sum(&|value| (value - total / n).powi(2)))
+    }
+
+    fn best_split(&self, tests: &[Test], members: &[usize], least_gain: f64, smallest: f64) -> Option<Test> {
+        let (n, total, squares) = self.moments(members.iter().copied());
+        if n < 2.0 * smallest {
+            return None;
+        }
+        let add = |sum: (f64, f64), at: usize| {
+            (sum.0 + self.weights[at], sum.1 + self.weights[at] * self.values[at])
+        };
         let gain = |(count, sum): (f64, f64)| {
             let balanced = count.min(n - count) >= smallest;
             if balanced { (sum - count * total / n).powi(2) * n / (count * (n - count)) } else { 0.0 }
@@ -74,9 +105,9 @@ impl Tree<'_> {
         let back = tests.iter().filter(|test| matches!(test, Test::After(..))).count();
         if back < 2 && !tests.contains(&Test::After(0, None)) {
             let mut sums = BTreeMap::<Option<u32>, (f64, f64)>::new();
-            for (situation, value) in situations().zip(&values) {
-                let sum = sums.entry(situation.after[back]).or_default();
-                *sum = (sum.0 + 1.0, sum.1 + value);
+            for &at in members {
+                let sum = sums.entry(self.situations[at].after[back]).or_default();
+                *sum = add(*sum, at);
             }
             let named = sums.into_iter().filter(|(activity, _)| back == 0 || activity.is_some());
             candidates.extend(named.map(|(activity, sums)| (Test::After(back, activity), gain(sums))));
@@ -88,20 +119,19 @@ impl Tree<'_> {
         };
         let thresholds = [0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96].into_iter().filter_map(age);
         for test in [1, 2, 3, 5, 8, 13].map(Test::Repeats).into_iter().chain(thresholds) {
-            let inside = situations().zip(&values).filter(|(situation, _)| test.holds(situation));
-            candidates
-                .push((test, gain(inside.fold((0.0, 0.0), |sum, (_, value)| (sum.0 + 1.0, sum.1 + value)))));
+            let inside = members.iter().copied().filter(|&at| test.holds(&self.situations[at]));
+            candidates.push((test, gain(inside.fold((0.0, 0.0), add))));
         }
         // Of equals the first wins, so that order in the process is preferred to age.
         let (test, gain) = candidates.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let left = (variance(&values) * (n - 1.0) - gain) / (n - 2.0);
+        let left = (squares - gain) / (n - 2.0);
         (gain > least_gain.max(CONVINCING * left).max(1e-9)).then_some(test)
     }
 
-    fn context(&self, tests: &[Test]) -> Context {
+    pub fn context(&self, group: &Group) -> Context {
         let (mut after, mut parts) = (Vec::new(), [None, None, None]);
         // A later threshold on the same thing is the higher one.
-        for test in tests {
+        for test in &group.tests {
             match *test {
                 Test::After(_, Some(activity)) => after.insert(0, self.activities[activity as usize].clone()),
                 Test::After(_, None) => parts[0] = Some("done() == 0".to_owned()),

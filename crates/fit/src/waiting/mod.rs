@@ -6,18 +6,21 @@
 
 mod contexts;
 mod limit;
+mod outlook;
 pub(crate) mod situation;
 mod turnbull;
 
-use flowtwin_log::{HOUR, Micros, WorkItem};
+use flowtwin_discover::recency::{Cohorts, Forecasts, Recency};
+use flowtwin_log::{HOUR, Micros, SECOND, WorkItem};
 use flowtwin_model::{Duration, Level, Wait, WeeklyProfile};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::drift::{Drift, Observation};
 use crate::duty::Duty;
 use crate::index::Index;
 use crate::local_time::{seconds, timestamp};
-use crate::pace::Pace;
+use crate::pace::{Pace, recent_times};
 use crate::spans::Spans;
 use crate::staff::Staff;
 use crate::summary::{mean, quantile, share};
@@ -59,6 +62,8 @@ pub(crate) struct OutsideWaits {
     pub levels: Vec<Level>,
     pub limit: Option<Duration>,
     pub fading: f64,
+    /// The mean wait after the log over that within it, if it drifted.
+    pub recent: Option<f64>,
     /// The share of the activity's waiting that is outside.
     pub share: f64,
     /// The factor at which the items that have an outside wait would have no other.
@@ -74,6 +79,9 @@ pub(crate) struct Fitter<'a> {
     situations: Vec<Situation>,
     process_pace: Pace,
     limit: Option<Limit>,
+    cohorts: Cohorts,
+    /// For each activity.
+    recencies: Vec<Option<Recency>>,
 }
 
 impl<'a> Fitter<'a> {
@@ -86,11 +94,13 @@ impl<'a> Fitter<'a> {
     ) -> Self {
         let long = (0..not_ready_until.len())
             .flat_map(|activity| ends_of_long_waits(index, activity, not_ready_until));
-        let mut ends: Vec<Micros> = long.collect();
-        ends.sort_unstable();
+        let cohorts = cut.cohorts(index.log);
+        let ends = recent_times(long.collect(), cohorts, &index.local);
         let process_pace = Pace::fit(&ends, &OpenHours::ALWAYS, &index.local);
         let situations = situation::of_items(index.log);
-        Self {
+        let mut fitter = Self {
+            recencies: Vec::new(),
+            cohorts,
             limit: Limit::of(index, cut, &situations, not_ready_until),
             index,
             duty,
@@ -99,7 +109,18 @@ impl<'a> Fitter<'a> {
             not_ready_until,
             situations,
             process_pace,
-        }
+        };
+        let forecasts = |activity: usize| {
+            let wait = |(position, until): (u32, Micros)| {
+                let item = index.item(position);
+                let waited = if until - item.enabled > index.tolerance { until - item.enabled } else { 0 };
+                (item.case as usize, fitter.situations[position as usize].after[0], seconds(waited))
+            };
+            outlook::forecasts(fitter.fully_observed(activity).into_iter().map(wait).collect(), cohorts)
+        };
+        let forecasts: Vec<Forecasts> = (0..not_ready_until.len()).into_par_iter().map(forecasts).collect();
+        fitter.recencies = Recency::of_parts(&forecasts, cohorts);
+        fitter
     }
 
     /// `future` is when the log's arrivals end.
@@ -136,24 +157,44 @@ impl<'a> Fitter<'a> {
 
         let values = bounds.iter().zip(&levels).map(|(bounds, level)| (bounds.0 / level).sqrt()).collect();
         let activities = &index.log.activities;
-        let tree =
-            contexts::Tree { situations: &situations, values, activity: &activities[activity], activities };
+        let weights = vec![1.0; observed.len()];
+        let tree = contexts::Tree {
+            situations: &situations,
+            values,
+            weights,
+            activity: &activities[activity],
+            activities,
+        };
+        let groups = tree.groups();
+        let mut imputed: Vec<(usize, f64)> =
+            observed.iter().map(|&(item, _)| (index.item(item).case as usize, 0.0)).collect();
         let (mut waits, mut outside, mut at_most) = (Vec::new(), 0.0, 0.0);
-        for (context, members) in tree.groups() {
+        for group in &groups {
+            let members = &group.members;
             let steady: Vec<_> =
                 members.iter().map(|&at| (bounds[at].0 / levels[at], bounds[at].1 / levels[at])).collect();
             let times = turnbull::impute(&steady);
             for (&at, time) in members.iter().zip(&times).filter(|(_, time)| **time > 0.0) {
                 outside += time * levels[at];
+                imputed[at].1 = time * drift.as_ref().map_or(1.0, |drift| drift.at(arrivals[at]));
                 at_most += bounds[at].1;
             }
-            waits.push(Wait { context, time: distribution::fit(times) });
+            waits.push(Wait { context: tree.context(group), time: distribution::fit(times) });
         }
         if outside <= 0.0 {
             return OutsideWaits::default();
         }
         let share = outside / bounds.iter().map(|bounds| bounds.1).sum::<f64>();
-        let levels = drift.map(|drift| self.levels(&drift, future)).unwrap_or_default();
+        let after_the_log =
+            index.arrivals.iter().max().map_or(future, |last| (last.div_euclid(SECOND) + 1) * SECOND);
+        let levels = drift.map(|drift| self.levels(&drift, after_the_log)).unwrap_or_default();
+        let mut recent = None;
+        if let Some(recency) = self.recencies[activity] {
+            let (lasting, ratio) =
+                outlook::waits_from(timestamp(after_the_log), recency, tree, groups, &imputed);
+            waits.splice(0..0, lasting);
+            recent = recency.follows_drift().then_some(ratio);
+        }
         let (limit, fading) =
             self.limit.as_ref().map_or((None, 0.0), |limit| (Some(limit.time), limit.fading));
         OutsideWaits {
@@ -162,6 +203,7 @@ impl<'a> Fitter<'a> {
             levels,
             limit,
             fading,
+            recent,
             share,
             greatest_factor: at_most / outside,
         }
@@ -197,7 +239,8 @@ impl<'a> Fitter<'a> {
         if !index.dates_only && (0.1..1.0).contains(&closed) && piled_up > 0.6 * closed {
             return Pace::even(&OpenHours::ALWAYS);
         }
-        let ends: Vec<Micros> = ends_of_long_waits(index, activity, self.not_ready_until).collect();
+        let ends = ends_of_long_waits(index, activity, self.not_ready_until).collect();
+        let ends = recent_times(ends, self.cohorts, &index.local);
         if ends.len() < OWN_PACE {
             self.process_pace.clone()
         } else {
@@ -205,10 +248,9 @@ impl<'a> Fitter<'a> {
         }
     }
 
-    /// The last cases of a log may be there only because they were quick, so they do not set the future.
+    /// Levels describe the log's own period. The waits of later cases stand as they are written.
     fn levels(&self, drift: &Drift, future: Micros) -> Vec<Level> {
-        let lasting = (future, drift.lasting(self.cut.settled.min(future)));
-        let all = drift.0.iter().copied().filter(|level| level.0 < future).chain([lasting]);
+        let all = drift.0.iter().copied().filter(|level| level.0 < future).chain([(future, 1.0)]);
         let first = self.index.local.midnight(self.index.local.day(self.index.period.0));
         let level = |(position, (from, factor))| Level {
             from: timestamp(if position == 0 { first } else { from }),
@@ -222,9 +264,11 @@ fn ends_of_long_waits<'a>(
     index: &'a Index,
     activity: usize,
     until: &'a [Vec<Micros>],
-) -> impl Iterator<Item = Micros> + 'a {
+) -> impl Iterator<Item = (Micros, usize)> + 'a {
     let items = index.items(&index.by_activity[activity]).zip(&until[activity]);
-    items.filter(|(item, until)| **until - item.enabled > HOUR).map(|(item, _)| item.start)
+    items
+        .filter(|(item, until)| **until - item.enabled > HOUR)
+        .map(|(item, _)| (item.start, item.case as usize))
 }
 
 /// Compares each wait with the mean after the same activity, so that a change of routes is no drift.
