@@ -10,6 +10,7 @@ mod harness;
 mod main_job;
 mod merge;
 mod models;
+mod offices;
 mod outputs;
 mod pipelines;
 mod round_trip;

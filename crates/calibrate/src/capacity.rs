@@ -1,14 +1,14 @@
-//! Repairs queues that are far longer in the model than in the log. A log understates what people can
-//! manage, so capacity is given back step by step, from what was seen to what must be assumed.
+//! Repairs queues that are far longer in the model than in the log, even without any other work. The log
+//! then proves that its calendars understate what people managed, and capacity is given back step by step.
+//! Only the log's own period counts: overload after it is a result.
 
-use flowtwin_fit::{Adjustment, Parameters, Relief};
+use flowtwin_fit::{Adjustment, ExtraCapacity, Parameters};
 use flowtwin_model::units::duration;
 use flowtwin_model::{Diagnostic, Kind, Subject};
 use flowtwin_simulate::Error;
 
-use crate::trial::{Observed, Trial, Trials};
+use crate::trial::{Observed, QUICK_ITEMS, Trial, Trials};
 
-const ITEMS: usize = 20_000;
 const MOST_ROUNDS: usize = 14;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,49 +19,43 @@ enum Queue {
     Runaway,
 }
 
-/// Returns a note for each repair, and the trial of the result if it has been run.
+/// Returns a note for each repair, and the trial of the result.
 pub(crate) fn repair(
     parameters: &Parameters,
     trials: &Trials,
     observed: &Observed,
     adjustments: &mut [Adjustment],
     warnings: &mut Vec<Diagnostic>,
-) -> Result<(Vec<String>, Option<Trial>), Error> {
-    let mut settled = None;
+) -> Result<(Vec<String>, Trial), Error> {
+    let mut past = trials.past(adjustments, QUICK_ITEMS)?;
     let mut first_seen = vec![None; adjustments.len()];
     let mut runaway = Vec::new();
     for _ in 0..MOST_ROUNDS {
-        let (past, future) =
-            rayon::join(|| trials.past(adjustments, ITEMS), || trials.future(adjustments, ITEMS));
-        let (past, future, mut changed) = (past?, future?, false);
+        let mut changed = false;
         runaway.clear();
         for (activity, adjustment) in adjustments.iter_mut().enumerate() {
-            let (past, future) = (past.waited[activity].mean_inside(), future.waited[activity].mean_inside());
-            let judge = |wait: f64| judge(wait, activity, parameters, observed);
-            // More cases or fewer people after the log may rightly lengthen queues, but not without bound.
-            let (queue, wait) = match judge(future) {
-                Queue::Runaway if future > 0.02 * observed.period => (Queue::Runaway, future.max(past)),
-                _ => (judge(past), past),
+            let wait = past.waited[activity].mean_inside();
+            let queue = judge(wait, activity, parameters, observed);
+            let allowed = |step: &ExtraCapacity| {
+                queue >= if step.is_assumed() { Queue::Runaway } else { Queue::TooLong }
             };
-            let allowed =
-                |step: &Relief| queue >= if step.is_assumed() { Queue::Runaway } else { Queue::TooLong };
             match (queue > Queue::AsInTheLog)
-                .then(|| parameters.next_relief(activity, adjustment.relief))
+                .then(|| parameters.next_extra_capacity(activity, adjustment.extra))
                 .flatten()
                 .filter(allowed)
             {
                 Some(step) => {
                     first_seen[activity].get_or_insert(wait);
-                    (adjustment.relief, changed) = (step, true);
+                    (adjustment.extra, changed) = (step, true);
                 }
                 None if queue == Queue::Runaway => runaway.push(activity),
                 None => {}
             }
         }
         if !changed {
-            settled = Some(past);
             break;
         }
+        past = trials.past(adjustments, QUICK_ITEMS)?;
     }
     warnings.extend(runaway.into_iter().map(|activity| {
         let name = &observed.names[activity];
@@ -73,14 +67,14 @@ pub(crate) fn repair(
     let mut notes = Vec::new();
     for (activity, wait) in first_seen.into_iter().enumerate() {
         let Some(wait) = wait else { continue };
-        let (name, relief) = (&observed.names[activity], adjustments[activity].relief);
+        let (name, extra) = (&observed.names[activity], adjustments[activity].extra);
         notes.push(format!(
             "Calibration: \"{name}\" waited {} for its resources in simulation but {} in the log, so they {}.",
             duration(wait / 1e6),
             duration(inside_in_log(activity, parameters, observed) / 1e6),
-            relief.description()
+            extra.description()
         ));
-        if relief.is_assumed() {
+        if extra.is_assumed() {
             let message = format!(
                 "The staff seen in the log cannot do all of \"{name}\", so more capacity is assumed. Answers about its staffing are uncertain."
             );
@@ -89,7 +83,7 @@ pub(crate) fn repair(
             );
         }
     }
-    Ok((notes, settled))
+    Ok((notes, past))
 }
 
 fn inside_in_log(activity: usize, parameters: &Parameters, observed: &Observed) -> f64 {

@@ -141,7 +141,14 @@ fn dissolve_roles(model: &mut Model) -> Vec<Vec<String>> {
     for (activity, resources) in model.activities.values_mut().zip(performers) {
         (activity.roles, activity.resources) = (Vec::new(), resources);
     }
-    model.resources.values_mut().map(|resource| std::mem::take(&mut resource.roles)).collect()
+    model
+        .resources
+        .values_mut()
+        .map(|resource| {
+            resource.team = resource.team().cloned();
+            std::mem::take(&mut resource.roles)
+        })
+        .collect()
 }
 
 /// The log's waits already hold the time of a timer on the way. One that races with work, or cancels

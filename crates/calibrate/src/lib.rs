@@ -2,21 +2,27 @@
 //!
 //! Internal to flowtwin: this interface may change in any release.
 
+mod alternatives;
+mod availability;
 mod capacity;
 mod choice;
 mod design;
 mod frequency;
+mod joint;
+mod observed;
 mod outside;
+mod teams;
 mod trial;
 
 use flowtwin_discover::{ControlFlow, Options};
 use flowtwin_fit::{Adjustment, Censoring, Ending, Parameters};
-use flowtwin_log::{Attribute, WorkLog};
+use flowtwin_log::{Attribute, Micros, WorkLog};
 use flowtwin_model::units::{counted, percent};
-use flowtwin_model::{Diagnostic, Kind, Model, Split};
+use flowtwin_model::{Alternative, Diagnostic, Kind, Known, Model, Split};
 use serde::Serialize;
 
 pub use design::Given;
+use joint::JointWork;
 use trial::{Observed, Trials};
 
 /// With fewer cases than this, fitted values are mostly chance.
@@ -29,6 +35,8 @@ const QUEUES_DECIDE_AGE: f64 = 0.15;
 pub enum Error {
     #[error(transparent)]
     Discover(#[from] flowtwin_discover::Error),
+    #[error("what is stated does not suit the log: {0}")]
+    Known(String),
     #[error("the fitted model does not run: {0}")]
     Simulate(#[from] flowtwin_simulate::Error),
 }
@@ -38,12 +46,21 @@ pub struct Settings<'a> {
     pub given: Given<'a>,
     /// For each case, whether it went on after the log's end. Judged from the log if absent.
     pub unfinished: Option<&'a [bool]>,
+    pub known: Option<&'a Known>,
+    /// Whether to find the other models that the log allows. A model that is only tried needs none.
+    pub with_alternatives: bool,
     pub seed: u64,
 }
 
 impl Default for Settings<'_> {
     fn default() -> Self {
-        Self { given: Given::default(), unfinished: None, seed: flowtwin_simulate::DEFAULT_SEED }
+        Self {
+            given: Given::default(),
+            unfinished: None,
+            known: None,
+            with_alternatives: true,
+            seed: flowtwin_simulate::DEFAULT_SEED,
+        }
     }
 }
 
@@ -101,64 +118,76 @@ pub fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Erro
     let cut = settings
         .unfinished
         .map_or_else(|| Censoring::of(log), |unfinished| Censoring::known(log, unfinished.to_vec()));
+    let joint = JointWork::find(log);
+    let steps = &*joint.steps(log);
     let find_flow = |options: &Options| match settings.given.design {
-        Some(design) => flowtwin_discover::fit_design(log, &design.model, options),
-        None => flowtwin_discover::discover(log, options),
+        Some(design) => flowtwin_discover::fit_design(steps, &design.model, options),
+        None => flowtwin_discover::discover(steps, options),
     };
     let representative = Some(cut.representative(log));
     let mut options = Options { unfinished: cut.unfinished.clone(), representative, ..Options::default() };
     let (mut flow, mut choice) = (find_flow(&options)?, None);
     if settings.given.design.is_none() && flow.net.tasks.values().any(|task| task.split == Split::And) {
-        choice = choice::against_concurrency(log, &cut, settings)?;
+        choice = choice::against_concurrency(
+            steps,
+            &cut,
+            &Settings { known: None, with_alternatives: false, ..*settings },
+        )?;
     }
     if choice.is_some() {
         options.sequential = true;
         flow = find_flow(&options)?;
     }
     let routes_by_age = flow.routes_by_age;
-    let mut calibration = calibrate_on(flow, log, &cut, settings)?;
+    let mut calibration = calibrate_on(flow, log, &joint, &cut, settings)?;
     if routes_by_age && calibration.waiting.busy > QUEUES_DECIDE_AGE {
-        calibration = calibrate_on(find_flow(&Options { ageless: true, ..options })?, log, &cut, settings)?;
+        calibration =
+            calibrate_on(find_flow(&Options { ageless: true, ..options })?, log, &joint, &cut, settings)?;
     }
     calibration.model.notes.extend(choice);
     Ok(calibration)
 }
 
+/// `flow` was found in the log's steps, and joint work is one step.
 fn calibrate_on(
     flow: ControlFlow,
     log: &WorkLog,
+    joint: &JointWork,
     cut: &Censoring,
     settings: &Settings,
 ) -> Result<Calibration, Error> {
-    let mut work = enabled_by_net(log, &flow);
+    let mut work = enabled_by_net(log, &joint.for_items(&flow.enabled));
     let mut notes = flow.notes.clone();
     notes.extend(flowtwin_fit::pool_rare_resources(&mut work));
+    flowtwin_fit::settle_estimated_starts(&mut work);
     let drawn: Vec<&Attribute> =
         log.case_attributes.iter().filter(|data| flow.case_data.contains_key(&data.name)).collect();
-    let parameters = Parameters::fit(&work, cut, &drawn);
+    let parameters = Parameters::fit(&work, cut, &drawn, settings.known.unwrap_or(&Known::default()))
+        .map_err(Error::Known)?;
 
     let assemble = |adjustments: &[Adjustment]| {
         let mut model = parameters.model(flow.net.clone(), adjustments);
         model.timezone = Some(flowtwin_log::timezone_name(&log.timezone)).filter(|zone| zone != "UTC");
         frequency::tilt(&mut model.net, &log.activities, adjustments);
-        model.case_data = flow.case_data.clone();
+        model.case_data.splice(0..0, flow.case_data.clone());
         model.subnets = flow.subnets.clone();
         let notes = settings.given.complete(&mut model);
         model.notes.extend(notes);
+        joint.require_partners(log, &mut model);
         model
     };
-    let trials = Trials::new(&work, cut, parameters.future(), settings.seed, &assemble);
-    let observed = Observed::of(&work, cut);
+    let (teams, mut trials) =
+        (parameters.teams(), Trials::new(&work, cut, &parameters, settings.seed, &assemble));
+    let observed = Observed::of(&work, cut, teams);
     let mut adjustments = vec![Adjustment::default(); work.activities.len()];
     let mut warnings = limits_of(log, cut);
-    let (repairs, last_trial) =
+    trials.variant = availability::full_time(teams);
+    let (repairs, at_full_time) =
         capacity::repair(&parameters, &trials, &observed, &mut adjustments, &mut warnings)?;
     notes.extend(repairs);
-    // On a large log, that quick trial was already a full one.
-    let mut trial = match last_trial.filter(|_| trials.replications(trial::ITEMS) == 1) {
-        Some(trial) => trial,
-        None => trials.past(&adjustments, trial::ITEMS)?,
-    };
+    let settled = availability::settle(teams, &trials, &observed, &adjustments, &at_full_time)?;
+    trials.variant = availability::variant(teams, |team| settled[team].chosen);
+    let mut trial = trials.past(&adjustments, trial::ITEMS)?;
     let has_rules = flow.net.tasks.values().any(|task| !task.rules.is_empty());
     if has_rules && settings.given.design.is_none() && cut.ending != Ending::BrokenOff {
         notes.extend(frequency::restore(&trials, &observed, &mut adjustments, &mut trial)?);
@@ -169,10 +198,21 @@ fn calibrate_on(
         Diagnostic::warning(Kind::QueueMismatch, format!("With the log's own arrivals, a trial of the model was cut short: {excess}. Do not rely on its times."))
     }));
 
-    let mut model = assemble(&adjustments);
+    let finished = |variant: &Alternative| {
+        let mut model = trials.model(variant, &adjustments);
+        parameters.follow_recent_service(&mut model);
+        model
+    };
+    let mut model = finished(&trials.variant);
     model.notes.splice(0..0, [origin(log, cut)]);
     model.notes.extend(notes);
-    parameters.follow_recent_service(&mut model);
+    if settings.with_alternatives {
+        let [least, most] = alternatives::bounds(teams, &settled, &trials, &observed, &adjustments, &trial)?;
+        let future = |variant: &Alternative| trials.future_of(&finished(variant), 2 * trial::QUICK_ITEMS);
+        let futures = [future(&trials.variant)?, future(&least.variant)?, future(&most.variant)?];
+        warnings.extend(teams::describe(&mut model, (teams, &settled), &observed, &futures));
+        model.alternatives = vec![least.alternative, most.alternative];
+    }
     Ok(Calibration {
         model,
         fitness: flow.fitness,
@@ -186,9 +226,9 @@ fn calibrate_on(
 }
 
 /// The log's items, enabled when the net enables them, as they will be in a simulation.
-fn enabled_by_net(log: &WorkLog, flow: &ControlFlow) -> WorkLog {
+fn enabled_by_net(log: &WorkLog, enabled: &[Micros]) -> WorkLog {
     let mut items = log.items.clone();
-    for (item, &enabled) in items.iter_mut().zip(&flow.enabled) {
+    for (item, &enabled) in items.iter_mut().zip(enabled) {
         item.enabled = enabled.min(item.start);
     }
     WorkLog {
@@ -235,8 +275,8 @@ fn limits_of(log: &WorkLog, cut: &Censoring) -> Vec<Diagnostic> {
     if log.items.iter().filter(|item| item.start_estimated).count() * 2 > log.items.len() {
         warnings.push(Diagnostic::warning(
             Kind::EstimatedStarts,
-            "Most start times are estimated, so the split between service and waiting is a guess. Flow times hold, \
-             but utilisation and answers about staffing are uncertain.",
+            "Most start times are estimated, so the split between service, other work and waiting is a guess, and so is \
+             utilisation. Flow times and capacity rest on the completions.",
         ));
     }
     let finished = cut.unfinished.iter().filter(|&&unfinished| !unfinished).count();

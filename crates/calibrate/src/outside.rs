@@ -5,7 +5,7 @@ use flowtwin_fit::{Adjustment, Parameters};
 use flowtwin_model::units::{duration, percent};
 use flowtwin_simulate::Error;
 
-use crate::trial::{ITEMS, Observed, Trial, Trials};
+use crate::trial::{ITEMS, Observed, Trial, Trials, Waited};
 
 const ROUNDS: usize = 3;
 /// Of what the log proves to be outside waiting, this much always stays.
@@ -21,12 +21,20 @@ pub(crate) fn rescale(
     adjustments: &mut [Adjustment],
     trial: &mut Trial,
 ) -> Result<Vec<String>, Error> {
+    let at_first: Vec<f64> = trial.waited.iter().map(Waited::mean_inside).collect();
     for _ in 0..ROUNDS {
         let mut changed = false;
         for (activity, (adjustment, simulated)) in adjustments.iter_mut().zip(&trial.waited).enumerate() {
             let (outside, waited) = (simulated.mean_outside(), observed.activities[activity].mean_wait);
             let left_over = waited - simulated.mean_inside();
-            if outside > 0.0
+            if adjustment.absence_wait > 0.0 {
+                // Such a wait runs into the night, so it adds more than its own length.
+                let added = outside + simulated.mean_inside() - at_first[activity];
+                if (left_over - outside).abs() > 0.05 * waited && added > 0.0 {
+                    adjustment.absence_wait *= ((waited - at_first[activity]) / added).clamp(0.1, 2.0);
+                    changed = true;
+                }
+            } else if outside > 0.0
                 && (left_over - outside).abs() > (2.0 * simulated.outside_error()).max(0.02 * waited)
             {
                 let greatest = ALLOWANCE * parameters.greatest_outside_factor(activity);
@@ -57,8 +65,7 @@ pub(crate) fn rescale(
                 "Its outside wait is set to {} of the first estimate, to count the rest once.",
                 percent(*outside_factor)
             ),
-            _ => "Its people were away for days on end, while calendars draw each day anew, so the rest is \
-                  an outside wait."
+            _ => "The model knows only roughly when its people were away, so the rest is an outside wait."
                 .to_owned(),
         };
         Some(format!(

@@ -1,58 +1,20 @@
-//! Waiting for each activity, as the log shows it and as a model gives it for the same arrivals.
+//! Runs of a model in the making, with the waiting for each activity and the load on each team.
 
-use flowtwin_fit::{Adjustment, Censoring, Ending};
+use flowtwin_fit::{Adjustment, Censoring, Ending, Parameters, Team};
 use flowtwin_log::{Micros, WorkLog};
-use flowtwin_model::Model;
+use flowtwin_model::{Alternative, Model};
 use flowtwin_simulate::{Budget, Error, Excess, Inflow, Item, Run, Simulator, Sink};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use crate::WaitingShares;
+pub(crate) use crate::observed::Observed;
 
 /// Enough for the means of all but rare activities.
 pub(crate) const ITEMS: usize = 120_000;
+/// Enough to tell a queue that is far too long.
+pub(crate) const QUICK_ITEMS: usize = 20_000;
 const MOST_REPLICATIONS: usize = 40;
-
-/// Times are in microseconds; activities are numbered as in the log.
-pub(crate) struct Observed<'a> {
-    pub names: &'a [String],
-    pub activities: Vec<ObservedActivity>,
-    pub cases: f64,
-    pub mean_flow_time: f64,
-    pub period: f64,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct ObservedActivity {
-    pub items_per_case: f64,
-    pub mean_wait: f64,
-    /// The share of its items that open a case whose arrival is not recorded, so that their wait is unseen.
-    pub unseen: f64,
-}
-
-impl<'a> Observed<'a> {
-    pub fn of(log: &'a WorkLog, cut: &Censoring) -> Self {
-        let mut activities = vec![ObservedActivity::default(); log.activities.len()];
-        for (position, item) in log.cases.iter().flat_map(|case| log.items_of(case).iter().enumerate()) {
-            let sums = &mut activities[item.activity as usize];
-            sums.items_per_case += 1.0;
-            sums.mean_wait += (item.start - item.enabled) as f64;
-            sums.unseen += f64::from(position == 0 && item.enabled_estimated);
-        }
-        let cases = log.cases.len().max(1) as f64;
-        for sums in &mut activities {
-            let items = sums.items_per_case.max(1.0);
-            *sums = ObservedActivity {
-                items_per_case: sums.items_per_case / cases,
-                mean_wait: sums.mean_wait / items,
-                unseen: sums.unseen / items,
-            };
-        }
-        let flow_time: f64 =
-            log.cases.iter().map(|case| (log.completion(case) - log.arrival(case)) as f64).sum();
-        let period = (cut.end - log.period().start) as f64;
-        Self { names: &log.activities, activities, cases, mean_flow_time: flow_time / cases, period }
-    }
-}
 
 /// Sums over an activity's simulated items.
 #[derive(Debug, Clone, Copy, Default)]
@@ -91,7 +53,47 @@ impl Waited {
     }
 }
 
+/// Sums over the simulated items of a person or a team. Times are in seconds.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Workload {
+    pub items: f64,
+    waiting: f64,
+    pub service: f64,
+    /// With the other work between the items.
+    pub claimed: f64,
+    /// While cases arrived.
+    on_duty: f64,
+}
+
+impl Workload {
+    fn add(&mut self, other: &Self) {
+        self.items += other.items;
+        self.waiting += other.waiting;
+        self.service += other.service;
+        self.claimed += other.claimed;
+        self.on_duty += other.on_duty;
+    }
+
+    /// In microseconds.
+    pub fn mean_wait(&self) -> f64 {
+        self.waiting * 1e6 / self.items.max(1.0)
+    }
+
+    pub fn load(&self) -> f64 {
+        self.claimed / self.on_duty.max(1.0)
+    }
+
+    /// The items that would have filled the time on duty.
+    pub fn capacity(&self) -> f64 {
+        self.items / self.load()
+    }
+}
+
 pub(crate) struct Trial {
+    pub people: FxHashMap<String, Workload>,
+    pub teams: Vec<Workload>,
+    /// In which cases arrived, over all its runs.
+    pub weeks: f64,
     pub waited: Vec<Waited>,
     /// Why one of its runs was cut short.
     pub excess: Option<Excess>,
@@ -118,12 +120,17 @@ impl Trial {
 
 struct Tally {
     by_activity: Vec<Waited>,
+    by_resource: Vec<Workload>,
     /// A log that breaks off does not show the items that are open then, so they are left out here too.
     breaks_off: bool,
 }
 
 impl Sink for Tally {
     fn item(&mut self, item: &Item) {
+        if let Some(sums) = item.resource.and_then(|resource| self.by_resource.get_mut(resource as usize)) {
+            let (waiting, service) = ((item.start - item.enabled) as f64 / 1e6, item.service as f64 / 1e6);
+            sums.add(&Workload { items: 1.0, waiting, service, ..Workload::default() });
+        }
         if let Some(sums) = self.by_activity.get_mut(item.activity as usize) {
             let outside = item.waits.outside as f64;
             sums.add(&Waited {
@@ -146,6 +153,9 @@ impl Sink for Tally {
 
 /// Runs the model that some adjustments give. All runs share their random numbers.
 pub(crate) struct Trials<'a> {
+    /// What is changed in every model that is tried, unless a trial says otherwise.
+    pub variant: Alternative,
+    teams: &'a [Team],
     log: &'a WorkLog,
     assemble: &'a (dyn Fn(&[Adjustment]) -> Model + Sync),
     arrivals: Vec<Micros>,
@@ -159,7 +169,7 @@ impl<'a> Trials<'a> {
     pub fn new(
         log: &'a WorkLog,
         cut: &Censoring,
-        future: Micros,
+        parameters: &'a Parameters,
         seed: u64,
         assemble: &'a (dyn Fn(&[Adjustment]) -> Model + Sync),
     ) -> Self {
@@ -172,49 +182,105 @@ impl<'a> Trials<'a> {
             arrivals,
             budget: flowtwin_validate::simulated::budget(log),
             until,
-            future,
+            future: parameters.future(),
+            teams: parameters.teams(),
+            variant: Alternative::named(""),
             seed,
         }
     }
 
     /// With the log's own arrivals, repeated until there are about `items` items.
     pub fn past(&self, adjustments: &[Adjustment], items: usize) -> Result<Trial, Error> {
-        self.run(adjustments, Run { stop: self.until, ..Run::new(Inflow::At(&self.arrivals)) }, items)
+        self.past_as(&self.variant, adjustments, items)
     }
 
-    /// With as many cases again after the log's end.
-    pub fn future(&self, adjustments: &[Adjustment], items: usize) -> Result<Trial, Error> {
-        let run = Run { start: Some(self.future), ..Run::cases(self.arrivals.len() as u64) };
-        self.run(adjustments, run, items)
+    pub fn past_as(
+        &self,
+        variant: &Alternative,
+        adjustments: &[Adjustment],
+        items: usize,
+    ) -> Result<Trial, Error> {
+        let run = Run { stop: self.until, ..Run::new(Inflow::At(&self.arrivals)) };
+        self.run(&self.model(variant, adjustments), run, items)
+    }
+
+    pub fn future_as(
+        &self,
+        variant: &Alternative,
+        adjustments: &[Adjustment],
+        items: usize,
+    ) -> Result<Trial, Error> {
+        self.future_of(&self.model(variant, adjustments), items)
+    }
+
+    /// After the log's end, with no more cases than it has.
+    pub fn future_of(&self, model: &Model, items: usize) -> Result<Trial, Error> {
+        let cases =
+            (self.arrivals.len() * items / self.log.items.len().max(1)).clamp(1, self.arrivals.len().max(1));
+        self.run(model, Run { start: Some(self.future), ..Run::cases(cases as u64) }, items)
+    }
+
+    pub fn model(&self, variant: &Alternative, adjustments: &[Adjustment]) -> Model {
+        let mut model = (self.assemble)(adjustments);
+        variant.apply(&mut model);
+        model
     }
 
     pub fn replications(&self, items: usize) -> usize {
         (items / self.log.items.len().max(1)).clamp(1, MOST_REPLICATIONS)
     }
 
-    fn run(&self, adjustments: &[Adjustment], run: Run, items: usize) -> Result<Trial, Error> {
-        let model = (self.assemble)(adjustments);
-        let simulator = Simulator::new(&model)?;
+    fn run(&self, model: &Model, run: Run, items: usize) -> Result<Trial, Error> {
+        let simulator = Simulator::new(model)?;
         let replicate = |replication: usize| {
             let mut tally = Tally {
                 by_activity: vec![Waited::default(); model.activities.len()],
+                by_resource: vec![Workload::default(); simulator.resources().len()],
                 breaks_off: run.stop.is_some(),
             };
             let run = Run { seed: self.seed, replication: replication as u64, ..run };
-            let (_, excess) = simulator.run_within(&self.budget, &run, &mut tally)?;
-            Ok((tally.by_activity, excess))
+            let (kpis, excess) = simulator.run_within(&self.budget, &run, &mut tally)?;
+            Ok((tally, kpis, excess))
         };
         let replications = self.replications(items);
         let runs: Vec<Result<_, Error>> = (0..replications).into_par_iter().map(replicate).collect();
-        let mut sums = vec![Waited::default(); self.log.activities.len()];
-        let mut excess = None;
+        let mut trial = Trial {
+            waited: vec![Waited::default(); self.log.activities.len()],
+            people: FxHashMap::default(),
+            teams: vec![Workload::default(); self.teams.len()],
+            weeks: 0.0,
+            excess: None,
+            cases: replications * self.arrivals.len(),
+        };
         for run in runs {
-            let (run, own_excess) = run?;
-            excess = excess.or(own_excess);
-            for (sum, name) in sums.iter_mut().zip(&self.log.activities) {
-                model.activities.get_index_of(name).into_iter().for_each(|activity| sum.add(&run[activity]));
+            let (tally, kpis, excess) = run?;
+            trial.excess = trial.excess.or(excess);
+            trial.weeks += kpis.period / (7.0 * 86_400.0);
+            for (sum, name) in trial.waited.iter_mut().zip(&self.log.activities) {
+                model
+                    .activities
+                    .get_index_of(name)
+                    .into_iter()
+                    .for_each(|activity| sum.add(&tally.by_activity[activity]));
+            }
+            for ((name, own), sums) in
+                kpis.resources.into_iter().zip(tally.by_resource).filter(|(own, _)| own.1.duty_time > 0.0)
+            {
+                let on_duty =
+                    own.duty_time * model.resources.get(&name).map_or(1.0, |one| one.capacity.into());
+                trial.people.entry(name).or_default().add(&Workload {
+                    claimed: own.load * on_duty,
+                    on_duty,
+                    ..sums
+                });
             }
         }
-        Ok(Trial { waited: sums, excess, cases: replications * self.arrivals.len() })
+        for (sum, team) in trial.teams.iter_mut().zip(self.teams) {
+            team.members
+                .iter()
+                .filter_map(|&member| trial.people.get(&self.log.resources[member]))
+                .for_each(|own| sum.add(own));
+        }
+        Ok(trial)
     }
 }

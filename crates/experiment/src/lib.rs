@@ -6,7 +6,9 @@
 mod error;
 pub mod forecast;
 pub mod pipeline;
+mod plausible;
 pub mod simulation;
 pub mod study;
 
 pub use error::Error;
+pub use plausible::Plausible;

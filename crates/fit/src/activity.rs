@@ -1,13 +1,16 @@
 //! Everything fitted for one activity, and its entry in the model.
 
+use flowtwin_model::units::listed;
 use flowtwin_model::{
     Activity, Allocation, Batch, Context, Discipline, Distribution, Duration, Performer, Wait,
 };
 use indexmap::IndexMap;
 
 use crate::Adjustment;
+use crate::queueing::allocation::Handout;
 use crate::roles::Role;
 use crate::service::Service;
+use crate::teams::Queue;
 use crate::waiting::OutsideWaits;
 
 #[derive(Debug, Clone)]
@@ -17,7 +20,10 @@ pub(crate) struct FittedActivity {
     pub performers: Vec<(usize, f64)>,
     pub service: Service,
     pub outside: OutsideWaits,
-    pub allocation: Allocation,
+    pub queues: Vec<Queue>,
+    pub handout: Handout,
+    /// The user said that it has no outside wait.
+    pub is_ready_at_once: bool,
     pub discipline: Option<Discipline>,
     pub batch: Option<Batch>,
 }
@@ -30,8 +36,17 @@ impl FittedActivity {
         let whole_roles: Vec<&Role> = roles.iter().filter(|role| role.members.iter().all(performs)).collect();
         let mut resources = IndexMap::new();
         for &(resource, share) in &self.performers {
-            let performer =
-                Performer { share, ..self.service.performers.get(&resource).cloned().unwrap_or_default() };
+            let served = self.queues.iter().filter(|queue| queue.people.binary_search(&resource).is_ok());
+            let mut queues: Vec<String> =
+                served.filter_map(|queue| Some(queue.cases.as_ref()?.0.clone())).collect();
+            if queues.len() == self.queues.len() {
+                queues.clear();
+            }
+            let performer = Performer {
+                share,
+                queues,
+                ..self.service.performers.get(&resource).cloned().unwrap_or_default()
+            };
             if performer != Performer::default()
                 || !whole_roles.iter().any(|role| role.members.contains(&resource))
             {
@@ -55,7 +70,9 @@ impl FittedActivity {
             outside_levels: self.outside.levels.clone(),
             outside_limit: self.outside.limit,
             outside_fading: self.outside.fading,
-            allocation: self.allocation,
+            queues: self.queues.iter().filter_map(|queue| queue.cases.clone()).collect(),
+            allocation: self.handout.allocation,
+            stays_with_case: self.handout.stays_with_case,
             discipline: self.discipline.clone(),
             batch: self.batch.clone(),
             ..Activity::new(self.service.time.clone())
@@ -65,15 +82,20 @@ impl FittedActivity {
     /// The drift and the unusual queueing that the log shows.
     pub fn notes(&self) -> Vec<String> {
         let name = &self.name;
-        let allocation = match self.allocation {
+        let allocation = match self.handout.allocation {
             Allocation::SharedQueue => None,
             Allocation::SameAsBefore => Some("stays with whoever worked on the case before"),
-            _ => Some("waits for a busy resource while colleagues are idle, so each has a queue of its own"),
+            _ if self.handout.stays_with_case => Some("is given to one person, who keeps the case"),
+            _ => {
+                Some("waits for one person while colleagues take later items, so each has a queue of its own")
+            }
         };
+        let queues = Vec::from_iter(self.queues.iter().filter_map(|queue| Some(&queue.cases.as_ref()?.0)));
         let notes = [
+            (!queues.is_empty()).then(|| format!("Queues: \"{name}\" has separate queues with their own people: {}.", listed(&queues))),
             allocation.map(|how| format!("Queues: \"{name}\" {how}.")),
             self.discipline.as_ref().map(|_| format!("Queues: \"{name}\" is not taken in order of arrival.")),
-            self.batch.as_ref().map(|_| format!("Queues: \"{name}\" is held back and done in piles.")),
+            self.batch.as_ref().map(|_| format!("Queues: \"{name}\" is held back and done in batches.")),
             self.outside.recent.filter(|recent| (recent - 1.0).abs() >= 0.05).map(|recent| {
                 format!(
                     "Drift: the outside wait before \"{name}\" changed over the log. After it, recent cases count \

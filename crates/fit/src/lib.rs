@@ -4,6 +4,7 @@
 
 mod activity;
 mod arrivals;
+mod capacity;
 mod censoring;
 mod distribution;
 mod drift;
@@ -19,13 +20,16 @@ mod service;
 mod shifts;
 mod spans;
 mod staff;
+mod staffing;
 mod summary;
+mod teams;
 mod waiting;
 mod week;
 pub mod workload;
 
+pub use capacity::{Team, settle_estimated_starts};
 pub use censoring::{Censoring, Ending};
 pub use duty::Duty;
 pub use measure::{ActivityMeasurement, Measurements, ResourceMeasurement, measure};
 pub use parameters::{Adjustment, Parameters};
-pub use staff::{Relief, pool_rare_resources};
+pub use staff::{ExtraCapacity, pool_rare_resources};

@@ -1,19 +1,21 @@
 //! Fits all parts of a model but its net, and puts them together.
 
 use flowtwin_log::{Attribute, Micros, WorkLog};
-use flowtwin_model::{Allocation, Calendar, Model, Net, Resource};
+use flowtwin_model::{Calendar, Known, Model, Net, Resource, ValueSource};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::activity::FittedActivity;
 use crate::arrivals::{self, FittedArrivals};
-use crate::duty::{Attendance, Duty};
+use crate::capacity::Team;
+use crate::duty::{Duty, time_off};
 use crate::index::Index;
 use crate::local_time::{seconds, timestamp};
-use crate::queueing::{allocation, batch, discipline};
+use crate::queueing::{allocation, discipline};
 use crate::roles::{self, Role, unused_name};
-use crate::staff::{Member, Relief, Staff};
+use crate::staff::{ExtraCapacity, Member};
+use crate::staffing::Staffing;
 use crate::waiting::{self, OutsideWaits};
 use crate::week::OpenHours;
 use crate::workload::{self, Speeds};
@@ -31,6 +33,8 @@ pub struct Parameters {
     members: Vec<Option<Member>>,
     resource_names: Vec<String>,
     roles: Vec<Role>,
+    teams: Vec<Team>,
+    unmarked_teams: Option<(String, ValueSource)>,
     process_hours: OpenHours,
     holidays: Vec<i64>,
     notes: Vec<String>,
@@ -40,7 +44,7 @@ pub struct Parameters {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Adjustment {
     /// For all who do it.
-    pub relief: Relief,
+    pub extra: ExtraCapacity,
     pub outside_factor: f64,
     /// The mean of a wait, in seconds, for an activity that has no outside wait.
     pub absence_wait: f64,
@@ -50,41 +54,54 @@ pub struct Adjustment {
 
 impl Default for Adjustment {
     fn default() -> Self {
-        Self { relief: Relief::None, outside_factor: 1.0, absence_wait: 0.0, frequency_factor: 1.0 }
+        Self { extra: ExtraCapacity::None, outside_factor: 1.0, absence_wait: 0.0, frequency_factor: 1.0 }
     }
 }
 
 impl Parameters {
     /// `case_data` are the attributes that the model draws on arrival; queues may be ordered by them.
-    pub fn fit(log: &WorkLog, cut: &Censoring, case_data: &[&Attribute]) -> Self {
+    /// Fails if what is `known` does not suit the log.
+    pub fn fit(
+        log: &WorkLog,
+        cut: &Censoring,
+        case_data: &[&Attribute],
+        known: &Known,
+    ) -> Result<Self, String> {
         let index = Index::of(log);
         let roles = roles::discover(&index);
-        let duty = Duty::of(&index, &roles);
+        let mut duty = Duty::of(&index, &roles);
         let mut notes = Vec::new();
         let arrivals = arrivals::fit(&index, &duty.holidays, cut, &mut notes);
         let Speeds { by_resource: speeds, item_factors } = workload::speeds(&index, &duty);
         let at_reference = |(item, factor)| seconds(duty.service_time(item)) / factor;
         let service_seconds: Vec<f64> = log.items.par_iter().zip(&item_factors).map(at_reference).collect();
-        let (staff, activities) =
-            fit_activities(&index, &duty, cut, &service_seconds, case_data, arrivals.future);
+        let staffing = Staffing::of(&index, &mut duty, &roles, case_data, known)?;
+        let activities =
+            fit_activities(&index, &duty, &staffing, cut, &service_seconds, case_data, arrivals.future);
 
+        let Staffing { staff, queues, roles, teams, .. } = staffing;
         let mut members = vec![None; log.resources.len()];
-        for (role, &resource) in
-            roles.iter().flat_map(|role| role.members.iter().map(move |member| (role, member)))
-        {
-            let roster = duty.rosters[resource].clone();
-            members[resource] = Some(Member {
-                role: role.name.clone(),
-                attendance: Attendance::of(&index, &roster),
-                roster,
-                capacity: staff.capacity[resource],
-                speed: speeds[resource].clone(),
-            });
+        for team in &teams {
+            let time_off = time_off::of_team(&index, team.attendance.iter());
+            for (member, &resource) in team.members.iter().enumerate() {
+                members[resource] = Some(Member {
+                    role: team.name.clone(),
+                    attendance: team.attendance[member].clone(),
+                    roster: duty.rosters[resource].clone(),
+                    capacity: staff.capacity[resource],
+                    speed: speeds[resource].clone(),
+                    other_work: team.other_work[member],
+                    daily_limit: team.daily_limits[member],
+                    time_off,
+                });
+            }
         }
-        staff.performers.iter().for_each(|performers| keep_staffed(performers, &mut members));
+        queues.by_activity.iter().flatten().for_each(|queue| keep_staffed(&queue.people, &mut members));
         notes.extend(activities.iter().flatten().flat_map(FittedActivity::notes));
         let (process_hours, holidays) = (duty.process_hours, duty.holidays);
-        Self {
+        Ok(Self {
+            teams,
+            unmarked_teams: queues.unmarked,
             arrivals,
             activities,
             members,
@@ -93,7 +110,11 @@ impl Parameters {
             process_hours,
             holidays,
             notes,
-        }
+        })
+    }
+
+    pub fn teams(&self) -> &[Team] {
+        &self.teams
     }
 
     /// The first midnight after the log's last arrival.
@@ -111,21 +132,26 @@ impl Parameters {
         self.activity(activity).map_or(0.0, |fitted| fitted.outside.share)
     }
 
-    /// Whether all waiting for an activity is put down to resources that were often away.
+    /// Whether all waiting for an activity is put down to people who are often away or elsewhere, whose
+    /// comings and goings the model knows only roughly.
     pub fn waits_for_absentees(&self, activity: usize) -> bool {
         let often_away = |performer: &(usize, f64)| {
-            self.members[performer.0].as_ref().is_some_and(|member| member.attendance.is_irregular())
+            let member = self.members[performer.0].as_ref();
+            member.is_some_and(|member| member.attendance.is_irregular() || member.other_work.is_some())
         };
-        self.activity(activity)
-            .is_some_and(|fitted| fitted.outside.waits.is_empty() && fitted.performers.iter().any(often_away))
+        self.activity(activity).is_some_and(|fitted| {
+            fitted.outside.waits.is_empty()
+                && !fitted.is_ready_at_once
+                && fitted.performers.iter().any(often_away)
+        })
     }
 
-    /// The first step after `relief` that changes anything for those who do the activity.
-    pub fn next_relief(&self, activity: usize, relief: Relief) -> Option<Relief> {
+    /// The first step after `extra` that changes anything for those who do the activity.
+    pub fn next_extra_capacity(&self, activity: usize, extra: ExtraCapacity) -> Option<ExtraCapacity> {
         let performers = &self.activity(activity)?.performers;
         let under =
-            |relief: Relief| performers.iter().map(move |performer| self.resource(performer.0, relief));
-        std::iter::successors(relief.next(), |step| step.next()).find(|&step| under(step).ne(under(relief)))
+            |extra: ExtraCapacity| performers.iter().map(move |performer| self.resource(performer.0, extra));
+        std::iter::successors(extra.next(), |step| step.next()).find(|&step| under(step).ne(under(extra)))
     }
 
     /// `adjustments` has one entry for each activity of the log.
@@ -133,20 +159,21 @@ impl Parameters {
         let mut model = Model::new(self.arrivals.arrivals.clone(), net);
         model.start = Some(timestamp(self.future()));
         model.notes = self.notes.clone();
+        model.case_data.extend(self.unmarked_teams.clone());
         model
             .calendars
             .extend(self.arrivals.calendar.clone().map(|hours| (arrivals::CALENDAR.to_owned(), hours)));
-        let mut reliefs = vec![Relief::None; self.members.len()];
+        let mut extras = vec![ExtraCapacity::None; self.members.len()];
         for (fitted, adjustment) in self.activities.iter().zip(adjustments) {
             let Some(fitted) = fitted else { continue };
             let entry = fitted.entry(&self.roles, &self.resource_names, adjustment);
             model.activities.insert(fitted.name.clone(), entry);
             for &(resource, _) in &fitted.performers {
-                reliefs[resource] = reliefs[resource].max(adjustment.relief);
+                extras[resource] = extras[resource].max(adjustment.extra);
             }
         }
         for role in &self.roles {
-            self.add_role(role, &reliefs, &mut model.resources, &mut model.calendars);
+            self.add_role(role, &extras, &mut model.resources, &mut model.calendars);
         }
         model
     }
@@ -173,20 +200,20 @@ impl Parameters {
         self.activities.get(activity)?.as_ref()
     }
 
-    fn resource(&self, resource: usize, relief: Relief) -> Option<(Resource, Option<Calendar>)> {
-        Some(self.members[resource].as_ref()?.resource(relief, &self.process_hours, &self.holidays))
+    fn resource(&self, resource: usize, extra: ExtraCapacity) -> Option<(Resource, Option<Calendar>)> {
+        Some(self.members[resource].as_ref()?.resource(extra, &self.process_hours, &self.holidays))
     }
 
     /// Members with the same hours share a calendar, which has the role's name if most of them do.
     fn add_role(
         &self,
         role: &Role,
-        reliefs: &[Relief],
+        extras: &[ExtraCapacity],
         resources: &mut IndexMap<String, Resource>,
         calendars: &mut IndexMap<String, Calendar>,
     ) {
         let entry =
-            |&member: &usize| Some((&self.resource_names[member], self.resource(member, reliefs[member])?));
+            |&member: &usize| Some((&self.resource_names[member], self.resource(member, extras[member])?));
         let entries: Vec<_> = role.members.iter().filter_map(entry).collect();
         let mut named = FxHashMap::<usize, String>::default();
         for (name, (resource, calendar)) in &entries {
@@ -210,24 +237,19 @@ impl Parameters {
 fn fit_activities(
     index: &Index,
     duty: &Duty,
+    staffing: &Staffing,
     cut: &Censoring,
     service_seconds: &[f64],
     case_data: &[&Attribute],
     future: Micros,
-) -> (Staff, Vec<Option<FittedActivity>>) {
-    let batches = batch::detect(index, duty);
-    let staff = Staff::of(index, duty, &batches);
-    let queues = |activity: usize| {
-        let allocation = allocation::detect(index, &staff, activity);
-        (allocation, waiting::not_ready_until(index, &staff, activity, allocation != Allocation::SharedQueue))
-    };
-    let (allocations, not_ready_until): (Vec<_>, Vec<_>) =
-        (0..batches.len()).into_par_iter().map(queues).unzip();
-    let waits = waiting::Fitter::new(index, duty, &staff, cut, &not_ready_until);
-    let fit = |(activity, (batch, allocation)): (usize, (Option<flowtwin_model::Batch>, Allocation))| {
+) -> Vec<Option<FittedActivity>> {
+    let (staff, not_ready_until) = (&staffing.staff, staffing.not_ready_until(index));
+    let waits = waiting::Fitter::new(index, duty, staff, cut, &not_ready_until);
+    let fit = |activity: usize| {
         index.by_activity[activity].first()?;
+        let (batch, handout) = (staffing.batches[activity].clone(), staffing.handouts[activity]);
         let outside = if batch.is_some() { OutsideWaits::default() } else { waits.fit(activity, future) };
-        let shares = allocation::shares(index, &staff, duty, activity, allocation);
+        let shares = allocation::shares(index, staff, duty, activity, handout.allocation);
         let order_shows = batch.is_none() && outside.share < MOSTLY_QUEUEING;
         Some(FittedActivity {
             name: index.log.activities[activity].clone(),
@@ -237,17 +259,18 @@ fn fit_activities(
                 .then(|| discipline::detect(index, activity, service_seconds, case_data))
                 .flatten(),
             outside,
-            allocation,
+            queues: staffing.queues.by_activity[activity].clone(),
+            handout,
+            is_ready_at_once: staffing.is_stated_queueing(activity),
             batch,
         })
     };
-    let activities = batches.into_par_iter().zip(allocations).enumerate().map(fit).collect();
-    (staff, activities)
+    (0..index.by_activity.len()).into_par_iter().map(fit).collect()
 }
 
 /// Someone must be there before all others joined and after all others left, or work would wait for ever.
-fn keep_staffed(performers: &[(usize, usize)], members: &mut [Option<Member>]) {
-    let tenure = |&(resource, _): &(usize, usize)| {
+fn keep_staffed(performers: &[usize], members: &mut [Option<Member>]) {
+    let tenure = |&resource: &usize| {
         let attendance = &members[resource].as_ref()?.attendance;
         Some((resource, attendance.joins, attendance.leaves.unwrap_or(Micros::MAX)))
     };

@@ -63,8 +63,9 @@ pub(crate) fn fit(index: &Index, activity: usize, seconds: &[f64]) -> Service {
         let expected = usual.get(&item.resource).copied().unwrap_or(0.0);
         Observation { time: item.start, observed: seconds[position as usize], expected }
     };
-    let recent =
-        Drift::find(items.iter().map(observation).collect()).map(|drift| drift.lasting(index.period.1));
+    // An estimated service time follows the load, so its changes say nothing of the work.
+    let recorded = items.iter().filter(|&&item| !index.item(item).start_estimated);
+    let recent = Drift::find(recorded.map(observation).collect()).map(|drift| drift.lasting(index.period.1));
     let time = distribution::fit(if shared.len() < OWN_DISTRIBUTION { pooled } else { shared });
     Service { time, performers, recent }
 }

@@ -1,5 +1,7 @@
 //! Summaries of samples.
 
+pub(crate) use flowtwin_model::units::significant;
+
 /// 0 for an empty sample.
 pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, count) = values.into_iter().fold((0.0, 0_u64), |(sum, count), value| (sum + value, count + 1));
@@ -38,7 +40,14 @@ pub(crate) fn beyond_chance(chi_square: f64, freedom: f64) -> bool {
     chi_square > freedom + 3.1 * (2.0 * freedom).sqrt() + 5.5
 }
 
-/// Keeps fitted values short in the model file.
-pub(crate) fn significant(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+/// For each of so many people, the least one whom a chain of links joins them to.
+pub(crate) fn linked(people: usize, is_link: impl Fn(usize, usize) -> bool) -> Vec<usize> {
+    let mut group: Vec<usize> = (0..people).collect();
+    for (a, b) in (0..people).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        if group[a] != group[b] && is_link(a, b) {
+            let (kept, merged) = (group[a].min(group[b]), group[a].max(group[b]));
+            group.iter_mut().filter(|own| **own == merged).for_each(|own| *own = kept);
+        }
+    }
+    group
 }

@@ -12,13 +12,16 @@ use flowtwin_simulate::Simulator;
 use flowtwin_validate::assessment;
 
 use crate::report::{Content, distinct, origin, to_value};
-use crate::{DEFAULT_SEED, Design, Diagnostic, Error, Log, Model, Monitor, Organisation, OutputFile, Report};
+use crate::{
+    DEFAULT_SEED, Design, Diagnostic, Error, Known, Log, Model, Monitor, Organisation, OutputFile, Report,
+};
 
 /// How a model is fitted to a log.
 #[derive(Debug, Clone, Default)]
 pub struct DiscoverOptions {
     design: Option<Design>,
     organisation: Option<Organisation>,
+    known: Option<Known>,
     seed: Option<u64>,
     monitor: Monitor,
 }
@@ -31,6 +34,8 @@ impl DiscoverOptions {
         design(Design) => design;
         /// Takes people's roles from here. The default is the organisation that the design was read with.
         organisation(Organisation) => organisation;
+        /// Keeps these facts about capacity in place of what the log suggests.
+        known(Known) => known;
         /// The seed of the random numbers.
         seed(u64) => seed;
     }
@@ -47,9 +52,16 @@ impl DiscoverOptions {
             let (discovery, real) = (self.fit(log, settings)?, &log.import.log);
             self.monitor.stage("Simulating and validating", None);
             let refit = |past: &_, unfinished: &[bool]| {
-                Ok::<_, Error>(
-                    calibrate(past, &Settings { unfinished: Some(unfinished), ..*settings })?.model,
-                )
+                let settings =
+                    Settings { unfinished: Some(unfinished), with_alternatives: false, ..*settings };
+                // What is known today need not suit the earlier part of the log.
+                let calibration = calibrate(past, &settings).or_else(|error| match error {
+                    flowtwin_calibrate::Error::Known(_) => {
+                        calibrate(past, &Settings { known: None, ..settings })
+                    }
+                    error => Err(error),
+                });
+                Ok::<_, Error>(calibration?.model)
             };
             let (tests, workload) = rayon::join(
                 || assessment::Assessment::of(real, &discovery.model.stage, settings.seed, refit),
@@ -76,7 +88,12 @@ impl DiscoverOptions {
     ) -> Result<T, Error> {
         let outline = self.design.as_ref().map(|design| design.outline(log.activities()));
         let given = Given { design: outline.as_ref(), organisation: self.people().map(|people| &*people.0) };
-        let settings = Settings { given, seed: self.seed.unwrap_or(DEFAULT_SEED), ..Settings::default() };
+        let settings = Settings {
+            given,
+            known: self.known.as_ref().map(|known| &known.0),
+            seed: self.seed.unwrap_or(DEFAULT_SEED),
+            ..Settings::default()
+        };
         self.monitor.run(|| work(&settings)).map_err(|error| error.in_file(&*log.name))
     }
 

@@ -17,6 +17,13 @@ pub struct Activity {
     /// Others who can do it, and how members of the roles differ from the rest.
     #[serde(default, skip_serializing_if = "is_default")]
     pub resources: IndexMap<String, Performer>,
+    /// A role of which one more member must join in, for as long as the work takes.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub also_needs: Option<String>,
+    /// Separate queues, each with the test of its cases. An item joins the first whose test holds and that
+    /// someone serves; otherwise anyone can take it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub queues: IndexMap<String, Expression>,
     /// Working time: it does not run while the resource is off duty.
     pub service: Distribution<Duration>,
     /// Waiting that no resource can shorten. The first entry that applies is used.
@@ -38,6 +45,9 @@ pub struct Activity {
     pub outside_fading: f64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub allocation: Allocation,
+    /// An item waits for whoever last worked on the case and can do it. `allocation` holds if there is nobody.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stays_with_case: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub discipline: Option<Discipline>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -56,6 +66,8 @@ impl Activity {
         Self {
             roles: Vec::new(),
             resources: IndexMap::new(),
+            also_needs: None,
+            queues: IndexMap::new(),
             service,
             outside_waits: Vec::new(),
             outside_profile: WeeklyProfile::new(),
@@ -63,6 +75,7 @@ impl Activity {
             outside_limit: None,
             outside_fading: 0.0,
             allocation: Allocation::default(),
+            stays_with_case: false,
             discipline: None,
             batch: None,
             cost: 0.0,
@@ -84,11 +97,14 @@ pub struct Performer {
     /// The resource's weight when an item is given to one of several.
     #[serde(default = "one::<f64>", skip_serializing_if = "is_one")]
     pub share: f64,
+    /// The activity's queues that it serves; all of them if empty.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub queues: Vec<String>,
 }
 
 impl Default for Performer {
     fn default() -> Self {
-        Self { service: None, service_factor: 1.0, share: 1.0 }
+        Self { service: None, service_factor: 1.0, share: 1.0, queues: Vec::new() }
     }
 }
 

@@ -102,6 +102,8 @@ const NOTE_LABELS: [(Kind, Severity, &str); 5] = [
     (Kind::Drift, Severity::Note, "Drift"),
     (Kind::Calibration, Severity::Note, "Calibration"),
 ];
+/// How the first note of a discovered model begins.
+const RELEASED_ORIGIN: &str = "Fitted to a log of";
 const WARNING: &str = "Warning";
 
 /// How the warnings begin that flowtwin 0.1 wrote into notes. A quote opens the name of an activity.
@@ -191,6 +193,14 @@ impl Model {
                 Kind::NoResources,
                 "The model has no resources, so nothing queues: it cannot answer questions about staffing, \
                  utilisation or the effect of more cases.",
+            ));
+        }
+        let is_from_a_log = self.notes.first().is_some_and(|note| note.starts_with(RELEASED_ORIGIN));
+        if is_from_a_log && !self.resources.is_empty() && self.alternatives.is_empty() {
+            caveats.push(Diagnostic::warning(
+                Kind::AssumedCapacity,
+                "The model takes people to be free whenever its log shows nothing, so it may understate what \
+                 staffing and volume do. Discover it again to estimate their other work.",
             ));
         }
         caveats

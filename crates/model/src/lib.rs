@@ -4,7 +4,9 @@
 
 mod activity;
 mod arrivals;
+mod availability;
 mod calendar;
+mod capacity;
 mod check;
 mod context;
 mod data;
@@ -15,6 +17,7 @@ mod error;
 mod expression;
 mod file;
 mod formula;
+mod known;
 mod lookup;
 mod model;
 mod net;
@@ -29,7 +32,9 @@ pub mod units;
 
 pub use activity::{Activity, Allocation, Batch, BatchMode, Discipline, Performer, Wait};
 pub use arrivals::{Arrivals, Level, WeeklyProfile};
+pub use availability::{Attention, DailyLimit, OtherWork, TimeOff};
 pub use calendar::{Calendar, Shift, TimeOfDay, Weekday};
+pub use capacity::{Alternative, Evidence, TeamCapacity};
 pub use context::Context;
 pub use data::{Choice, Value, ValueSource};
 pub use diagnostic::{Diagnostic, Kind, Severity, Subject, serialize_diagnostics};
@@ -38,6 +43,7 @@ pub use duration::Duration;
 pub use error::{Error, Problem};
 pub use expression::Expression;
 pub use formula::{Datum, Facts, Formula, Name};
+pub use known::Known;
 pub use model::{FORMAT_VERSION, Model};
 pub use net::{Condition, Flow, Join, Net, RoutingRule, Split, Task};
 pub use patterns::{Ends, Instances, More, Trigger};

@@ -42,6 +42,10 @@ impl Model {
 }
 
 impl Resource {
+    pub fn team(&self) -> Option<&String> {
+        self.team.as_ref().or(self.roles.first())
+    }
+
     /// The names in the log of the `count` resources that this entry stands for.
     pub fn member_names<'a>(&self, name: &'a str) -> impl Iterator<Item = String> + use<'a> {
         let count = self.count;

@@ -6,7 +6,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Activity, Arrivals, Calendar, Diagnostic, Discipline, Duration, Net, Resource, ValueSource, is_default,
+    Activity, Alternative, Arrivals, Calendar, Diagnostic, Discipline, Duration, Net, Resource, TeamCapacity,
+    ValueSource, is_default,
 };
 
 pub const FORMAT_VERSION: u32 = 1;
@@ -50,6 +51,12 @@ pub struct Model {
     /// The notes that programs act on. Every result simulated from the model repeats the warnings.
     #[serde(default, skip_serializing_if = "is_default")]
     pub diagnostics: Vec<Diagnostic>,
+    /// What the log shows of each team's demand and capacity.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub teams: IndexMap<String, TeamCapacity>,
+    /// The models with the least and the most capacity that the log allows.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub alternatives: Vec<Alternative>,
 }
 
 impl Model {
@@ -71,6 +78,8 @@ impl Model {
             discipline: Discipline::default(),
             deadline: None,
             diagnostics: Vec::new(),
+            teams: IndexMap::new(),
+            alternatives: Vec::new(),
         }
     }
 }

@@ -4,13 +4,16 @@ use jiff::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Duration, is_default, is_one, one};
+use crate::{DailyLimit, Duration, OtherWork, TimeOff, is_default, is_one, one};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Resource {
     #[serde(default, skip_serializing_if = "is_default")]
     pub roles: Vec<String>,
+    /// The team that its capacity is counted with; its first role if absent.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub team: Option<String>,
     /// How many such resources there are. Several are named "Clerk 1", "Clerk 2" and so on.
     #[serde(default = "one::<u32>", skip_serializing_if = "is_one")]
     pub count: u32,
@@ -33,6 +36,12 @@ pub struct Resource {
     pub absences: Vec<Period>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub chunks: Option<Chunks>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub other_work: Option<OtherWork>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub daily_limit: Option<DailyLimit>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub time_off: Option<TimeOff>,
     /// Effects of workload on service time; their factors multiply.
     #[serde(default, skip_serializing_if = "is_default")]
     pub speed: Vec<Speed>,
@@ -44,6 +53,7 @@ impl Default for Resource {
     fn default() -> Self {
         Self {
             roles: Vec::new(),
+            team: None,
             count: 1,
             calendar: None,
             at_shift_end: ShiftEnd::default(),
@@ -52,6 +62,9 @@ impl Default for Resource {
             leaves: None,
             absences: Vec::new(),
             chunks: None,
+            other_work: None,
+            daily_limit: None,
+            time_off: None,
             speed: Vec::new(),
             cost_per_hour: 0.0,
         }

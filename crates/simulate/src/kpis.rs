@@ -101,6 +101,9 @@ figures! {
     ResourceKpis {
         items,
         utilisation,
+        /// The time that its items take, with the other work between them, over its time on duty. It
+        /// exceeds 1 if they cannot be done in the period in which their cases arrive.
+        load,
         /// In all, as is `duty_time`.
         working_time,
         /// Overtime included.

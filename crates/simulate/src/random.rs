@@ -23,6 +23,8 @@ pub(crate) enum Purpose {
     Allocation,
     Service,
     Attempt,
+    OtherWork,
+    TimeOff,
 }
 
 impl Key {

@@ -138,8 +138,16 @@ fn model_at(cases: &Cases, at: Micros, seed: u64) -> Result<flowtwin_model::Mode
     let open: HashSet<&str> = cases.all.iter().filter(|case| case.is_open(at)).map(|case| case.id).collect();
     let log = &cases.import.log;
     let (past, unfinished) = known_at(log, at, |case| open.contains(log.cases[case].id.as_str()));
-    Ok(calibrate(&past, &CalibrationSettings { unfinished: Some(&unfinished), seed, ..Default::default() })?
-        .model)
+    Ok(calibrate(
+        &past,
+        &CalibrationSettings {
+            unfinished: Some(&unfinished),
+            seed,
+            with_alternatives: false,
+            ..Default::default()
+        },
+    )?
+    .model)
 }
 
 /// In seconds. For a case older than all `finished` ones, their whole median duration.

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use backtest::{Backtest, Errors, backtest, cut_points};
 use future::Future;
-pub use outlook::{Backlog, Band, CaseOutlook, Outlook};
+pub use outlook::{Backlog, Band, CaseOutlook, Outlook, PlausibleOutlook};
 use score::{Actual, Score};
 
 use crate::Error;
@@ -110,14 +110,26 @@ pub fn forecast(
     let state = snapshot.state_for(&Simulator::new(model)?)?;
     let due = due_times(model, &state, settings)?;
     let as_is = future.simulate(model, &state)?;
-    let mut outlooks = vec![Outlook::new(AS_IS, &as_is, None, &state, &due, &future)];
+    let others = model.plausible_models();
+    let in_others = |scenario: Option<&Scenario>| -> Result<Vec<_>, Error> {
+        let runs = |other: &Model| match scenario {
+            Some(scenario) => future.simulate(&scenario.apply(other)?, &state),
+            None => future.simulate(other, &state),
+        };
+        others.iter().map(runs).collect()
+    };
+    let mut outlooks =
+        vec![Outlook::new(AS_IS, &as_is, None, &state, &due, &future).beside(&as_is, &in_others(None)?)];
     for scenario in scenarios {
         require(
             outlooks.iter().all(|outlook| outlook.name != scenario.name),
             &format!("two scenarios are named \"{}\"; give each its own name", scenario.name),
         )?;
         let runs = future.simulate(&scenario.apply(model)?, &state)?;
-        outlooks.push(Outlook::new(&scenario.name, &runs, Some(&as_is), &state, &due, &future));
+        outlooks.push(
+            Outlook::new(&scenario.name, &runs, Some(&as_is), &state, &due, &future)
+                .beside(&runs, &in_others(Some(scenario))?),
+        );
     }
     if settings.empty_start {
         let empty = State::default();

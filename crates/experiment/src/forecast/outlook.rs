@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::future::{Future, Replication};
 use super::{COVERAGE, timestamp};
+use crate::Plausible;
 
 const CONFIDENCE: f64 = 0.95;
 
@@ -28,6 +29,16 @@ pub struct Outlook {
     pub backlog: Option<Backlog>,
     pub work_in_progress: Vec<Level>,
     pub cases: Vec<CaseOutlook>,
+    /// Absent if the model has no alternatives.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plausible: Option<PlausibleOutlook>,
+}
+
+/// The ranges of two means over the models that the log allows.
+#[derive(Debug, Serialize)]
+pub struct PlausibleOutlook {
+    pub flow_time: Plausible,
+    pub work_in_progress_at_horizon: Plausible,
 }
 
 /// The cases that are open at the start.
@@ -94,7 +105,23 @@ impl Outlook {
             backlog: (!state.cases.is_empty()).then(|| Backlog::new(runs, due, future.until)),
             work_in_progress: future.grid.iter().enumerate().map(level).collect(),
             cases: state.cases.iter().enumerate().map(case).collect(),
+            plausible: None,
         }
+    }
+
+    /// `runs` are its own, and `others` those of each alternative.
+    pub fn beside(self, runs: &[Replication], others: &[Vec<Replication>]) -> Self {
+        let range = |figure: fn(&Replication) -> f64| {
+            let others = others.iter().map(|runs| mean(runs.iter().map(figure)));
+            Some(Plausible::around(estimate(runs.iter().map(figure)), others)?.within(0.0, f64::INFINITY))
+        };
+        let ranges =
+            range(|run| run.flow_time).zip(range(|run| run.work_in_progress.last().copied().unwrap_or(0.0)));
+        let plausible = ranges.map(|(flow_time, work_in_progress_at_horizon)| PlausibleOutlook {
+            flow_time,
+            work_in_progress_at_horizon,
+        });
+        Self { plausible, ..self }
     }
 }
 

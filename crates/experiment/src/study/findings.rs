@@ -6,8 +6,9 @@ use jiff::Timestamp;
 use serde::Serialize;
 
 use super::layout::{Layout, LeverLayout, SweepLayout};
-use super::observation::{Observation, keeps_growing, values};
-use super::{Kpi, Settings, Staffing, warnings};
+use super::observation::{Observation, in_other_models, means_of_others, values};
+use super::{Kpi, Overload, Settings, Staffing, warnings};
+use crate::Plausible;
 use flowtwin_simulate::Estimate;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -27,8 +28,16 @@ pub struct Findings {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Alternative {
     pub name: String,
-    /// False if work in progress kept growing; the figures then depend on the run's length.
+    /// False if a team cannot keep up, so that work in progress kept growing; the figures then depend on the run's length.
     pub steady_state: bool,
+    /// Present if there is no steady state.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overload: Option<Overload>,
+    /// The overload in a model that the log also allows, if this model itself copes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plausible_overload: Option<Overload>,
+    /// Demand over capacity, with the other work that people have.
+    pub load_by_team: IndexMap<String, Figure>,
     /// Those that the runs give a value for.
     pub kpis: IndexMap<Kpi, Figure>,
     pub utilisation_by_role: IndexMap<String, Figure>,
@@ -41,6 +50,9 @@ pub struct Alternative {
 pub struct Figure {
     #[serde(flatten)]
     pub estimate: Estimate,
+    /// Absent if the model has no alternatives.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plausible: Option<Plausible>,
     /// From the as-is model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub difference: Option<Difference>,
@@ -51,6 +63,8 @@ pub struct Difference {
     #[serde(flatten)]
     pub estimate: Estimate,
     pub verdict: Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plausible: Option<Plausible>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -115,7 +129,7 @@ impl Difference {
             Some(_) if estimate.mean > 0.0 => Verdict::Higher,
             Some(_) => Verdict::Lower,
         };
-        Self { estimate, verdict }
+        Self { estimate, verdict, plausible: None }
     }
 }
 
@@ -164,16 +178,24 @@ impl Evidence<'_> {
     }
 
     fn is_steady(&self, variant: usize) -> bool {
-        !keeps_growing(self.of(variant).iter().map(|run| &run.quarters[..]))
+        Overload::of(self.of(variant).iter()).is_none()
     }
 
     fn figure(&self, variant: usize, values: impl Fn(&[Observation]) -> Vec<f64>) -> Option<Figure> {
-        let own = values(self.of(variant));
-        let estimate = Estimate::of(&own, self.confidence);
-        let difference =
-            (variant > 0).then(|| Difference::between(&values(self.of(0)), &own, self.confidence));
+        let estimate = Estimate::of(&values(self.of(variant)), self.confidence);
+        let difference = (variant > 0).then(|| self.difference([0, variant], &values));
         let difference = difference.filter(|difference| difference.estimate.mean.is_finite());
-        estimate.mean.is_finite().then_some(Figure { estimate, difference })
+        let plausible = Plausible::around(estimate, means_of_others(self.of(variant), &values));
+        let plausible = plausible.map(|range| range.within(0.0, f64::INFINITY));
+        estimate.mean.is_finite().then_some(Figure { estimate, plausible, difference })
+    }
+
+    fn difference(&self, variants: [usize; 2], values: impl Fn(&[Observation]) -> Vec<f64>) -> Difference {
+        let [before, after] = variants.map(|variant| values(self.of(variant)));
+        let difference = Difference::between(&before, &after, self.confidence);
+        let [before, after] = variants.map(|variant| means_of_others(self.of(variant), &values));
+        let others = before.into_iter().zip(after).map(|(before, after)| after - before);
+        Difference { plausible: Plausible::around(difference.estimate, others), ..difference }
     }
 
     fn kpis(&self, variant: usize) -> impl Iterator<Item = (Kpi, Figure)> {
@@ -203,8 +225,13 @@ impl Evidence<'_> {
             let half_width = published.half_width.map(|half_width| half_width.seconds());
             Some((reference.name.clone(), Estimate { mean: published.mean.seconds(), half_width }))
         });
+        let overload = Overload::of(self.of(variant).iter());
+        let in_others = || in_other_models(self.of(variant)).find_map(Overload::of);
         Alternative {
-            steady_state: self.is_steady(variant),
+            steady_state: overload.is_none(),
+            plausible_overload: overload.is_none().then(in_others).flatten(),
+            overload,
+            load_by_team: self.by_name(variant, |run| &run.load),
             kpis: self.kpis(variant).collect(),
             utilisation_by_role: self.by_name(variant, |run| &run.utilisation),
             waiting_time_by_activity: self.by_name(variant, |run| &run.waiting_time),
@@ -234,13 +261,13 @@ impl Evidence<'_> {
     }
 
     fn influence(&self, lever: &LeverLayout) -> Influence {
-        let [as_is, lower, higher] =
-            [0, lever.lower, lever.higher].map(|v| values(self.of(v), Kpi::FlowTime));
+        let (lower, higher) = (lever.lower, lever.higher);
+        let between = |variants| self.difference(variants, |runs| values(runs, Kpi::FlowTime));
         Influence {
             parameter: lever.name.clone(),
-            lower: Difference::between(&as_is, &lower, self.confidence),
-            higher: Difference::between(&as_is, &higher, self.confidence),
-            swing: Difference::between(&lower, &higher, self.confidence),
+            lower: between([0, lower]),
+            higher: between([0, higher]),
+            swing: between([lower, higher]),
         }
     }
 }

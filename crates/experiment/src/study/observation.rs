@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::timeline::{Timeline, Totals};
-use super::{Kpi, Method, Settings};
+use super::{Kpi, Method, Settings, overload};
 use flowtwin_simulate::{Estimate, Kpis, Simulator};
 
 /// A figure that the run gives no value for is left out.
@@ -22,6 +22,14 @@ pub(super) struct Observation {
     pub quarters: Vec<f64>,
     pub cases: f64,
     pub period: f64,
+    /// By team.
+    #[serde(default)]
+    pub load: IndexMap<String, f64>,
+    #[serde(default)]
+    pub is_saturated: bool,
+    /// The same run in each of the model's alternatives.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub others: Vec<Observation>,
 }
 
 impl Observation {
@@ -50,6 +58,9 @@ impl Observation {
             utilisation: utilisation_by_role(model, &kpis),
             waiting_time: waits.filter(|(_, wait)| wait.is_finite()).collect(),
             quarters: timeline.work_in_progress(settings.warm_up, timeline.last_arrival(), 4),
+            load: overload::load_by_team(model, &kpis),
+            is_saturated: overload::is_saturated(&kpis),
+            others: Vec::new(),
             cases: kpis.cases,
             period: if kpis.period.is_finite() { kpis.period } else { 0.0 },
         })
@@ -88,6 +99,23 @@ fn utilisation_by_role(model: &Model, kpis: &Kpis) -> IndexMap<String, f64> {
 pub(super) fn values(runs: &[Observation], kpi: Kpi) -> Vec<f64> {
     let values = runs.iter().filter_map(|run| run.kpis.get(&kpi)).flatten();
     values.map(|value| value.unwrap_or(f64::NAN)).collect()
+}
+
+/// For each of the model's alternatives, its runs.
+pub(super) fn in_other_models(
+    runs: &[Observation],
+) -> impl Iterator<Item = impl Iterator<Item = &Observation> + Clone> {
+    let count = runs.first().map_or(0, |run| run.others.len());
+    (0..count).map(move |other| runs.iter().filter_map(move |run| run.others.get(other)))
+}
+
+/// For each of the model's alternatives, the mean of a figure's `values`.
+pub(super) fn means_of_others(runs: &[Observation], values: impl Fn(&[Observation]) -> Vec<f64>) -> Vec<f64> {
+    let mean = |runs| {
+        Estimate::of(&Vec::from_iter(Iterator::flat_map(runs, |run| values(std::slice::from_ref(run)))), 0.9)
+            .mean
+    };
+    in_other_models(runs).map(mean).collect()
 }
 
 /// Whether work in progress rises through the run by more than chance explains. The first quarter is

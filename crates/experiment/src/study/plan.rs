@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::observation::keeps_growing;
+use super::overload::is_saturated;
 use super::timeline::{Timeline, transient_length};
 use super::{Error, Study, Watcher};
 use crate::error::require;
@@ -248,7 +249,7 @@ impl Study {
         let run = |number| {
             let mut timeline = Timeline::new(settings.start.as_microsecond(), None);
             let kpis = simulator.run(&settings.run(FIRST_PILOT + number), &mut timeline);
-            Ok((timeline, kpis.map_err(|cause| self.failure(variant, cause))?.flow_time_p90))
+            Ok((timeline, kpis.map_err(|cause| self.failure(variant, cause))?))
         };
         let runs = in_order((0..PILOTS).into_par_iter().map(run))?;
         let until = runs.iter().map(|(timeline, _)| timeline.last_arrival()).fold(f64::MAX, f64::min);
@@ -259,11 +260,12 @@ impl Study {
             }
         }
         let transient = transient_length(&curve) as f64 / f64::from(PILOT_SLICES) * until;
-        let slow_case = runs.iter().map(|(_, p90)| p90).sum::<f64>() / PILOTS as f64;
+        let slow_case = runs.iter().map(|(_, kpis)| kpis.flow_time_p90).sum::<f64>() / PILOTS as f64;
         let quarters: Vec<_> =
             runs.iter().map(|(timeline, _)| timeline.work_in_progress(0.0, until, 4)).collect();
         // A process that has not yet filled also grows, but then its cases outlast a good part of the pilot.
-        let filling = variant == 0 && slow_case > until / 2.0;
+        let filling =
+            (variant == 0 && slow_case > until / 2.0) || !runs.iter().any(|run| is_saturated(&run.1));
         Ok(Pilot {
             // The rule is known to cut too early where the start-up fades into noise.
             warm_up: (2.0 * transient).max(slow_case),

@@ -4,9 +4,10 @@ use flowtwin_model::{Model, Scenario};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::observation::values;
+use super::observation::{means_of_others, values};
 use super::search::{Outcome, Search, Trial};
 use super::{Error, Kpi, Settings, Study, Watcher};
+use crate::Plausible;
 use crate::error::require;
 use flowtwin_simulate::{Estimate, Kpis};
 
@@ -35,6 +36,19 @@ pub struct Staffing {
     /// Whether every cheaper choice was ruled out.
     pub cheapest: bool,
     pub choices_simulated: usize,
+    /// The service level with these additions, over the models that the log allows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plausible_service_level: Option<Plausible>,
+    /// What each of those models would need.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub other_needs: Vec<OtherNeed>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct OtherNeed {
+    pub model: String,
+    pub met: bool,
+    pub additions: Vec<Addition>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -65,12 +79,37 @@ impl StaffingGoal {
             [] => busiest_of_each_role(model, &one_run(study, 0, settings)?),
             named => named.to_vec(),
         };
+        let alone = Model { alternatives: Vec::new(), ..model.clone() };
+        let mut staffing = self.search_in(&alone, candidates.clone(), settings, watcher)?;
+        for (alternative, other) in model.alternatives.iter().zip(model.plausible_models()) {
+            let Staffing { met, additions, .. } =
+                self.search_in(&other, candidates.clone(), settings, watcher)?;
+            staffing.other_needs.push(OtherNeed { model: alternative.name.clone(), met, additions });
+        }
+        if staffing.met && !model.alternatives.is_empty() {
+            let added = staffing.additions.iter().map(|added| (added.like.as_str(), added.count));
+            let runs = with_more_staff(model, added)?.observe(
+                1,
+                settings,
+                &Vec::from_iter(0..settings.runs()),
+                watcher,
+            )?;
+            let others = means_of_others(&runs, |runs| values(runs, Kpi::ServiceLevel));
+            staffing.plausible_service_level =
+                Plausible::around(staffing.service_level, others).map(|range| range.within(0.0, 1.0));
+        }
+        Ok(staffing)
+    }
+
+    fn search_in(
+        &self,
+        model: &Model,
+        candidates: Vec<String>,
+        settings: &Settings,
+        watcher: &dyn Watcher,
+    ) -> Result<Staffing, Error> {
         let with = |counts: &[u32]| {
-            let mut scenario =
-                Scenario::adding(candidates.iter().map(String::as_str).zip(counts.iter().copied()));
-            scenario.name = "more staff".to_owned();
-            let mut trial = Study::new(model.clone());
-            trial.add_scenario(scenario).map(|()| trial)
+            with_more_staff(model, candidates.iter().map(String::as_str).zip(counts.iter().copied()))
         };
         let pay = daily_pay(&with(&vec![1; candidates.len()])?, settings)?;
         let has_costs = pay.iter().all(|&pay| pay > 0.0);
@@ -104,9 +143,18 @@ impl StaffingGoal {
             flow_time: trial.flow_time,
             cheapest,
             choices_simulated: tried,
+            plausible_service_level: None,
+            other_needs: Vec::new(),
             candidates,
         })
     }
+}
+
+fn with_more_staff<'a>(model: &Model, added: impl Iterator<Item = (&'a str, u32)>) -> Result<Study, Error> {
+    let mut scenario = Scenario::adding(added);
+    scenario.name = "more staff".to_owned();
+    let mut study = Study::new(model.clone());
+    study.add_scenario(scenario).map(|()| study)
 }
 
 fn one_run(study: &Study, variant: usize, settings: &Settings) -> Result<Kpis, Error> {

@@ -55,7 +55,7 @@ fn intervals_cover_the_true_value_nineteen_times_in_twenty() {
 fn common_random_numbers_show_a_difference_far_within_the_noise_of_each_run() {
     let study = study(queue(12.5, 1), &["service_time_factor = 1.002", "activities.Serve.cost = 5"]);
     let findings = study.run(&options(2000, Method::Replications(10)), &()).unwrap();
-    let Figure { estimate, difference } = flow_time(&findings, 1);
+    let Figure { estimate, difference, .. } = flow_time(&findings, 1);
     assert_eq!(difference.unwrap().verdict, Verdict::Higher);
     assert!(difference.unwrap().estimate.mean < estimate.half_width.unwrap() / 4.0);
     assert_eq!(flow_time(&findings, 2).difference.unwrap().verdict, Verdict::Same);

@@ -7,9 +7,9 @@ use jiff::Timestamp;
 use rayon::prelude::*;
 
 use super::layout::{Layout, LeverLayout, SweepLayout};
-use super::observation::{Observation, keeps_growing, values};
+use super::observation::{Observation, values};
 use super::plan::in_order;
-use super::{Error, Findings, Kpi, Length, Method, Options, Reference, Settings, StaffingGoal};
+use super::{Error, Findings, Kpi, Length, Method, Options, Overload, Reference, Settings, StaffingGoal};
 use crate::error::require;
 use flowtwin_simulate::{Estimate, Simulator};
 
@@ -176,7 +176,7 @@ impl Study {
     ) -> Result<Option<String>, Error> {
         let mut doublings = 0;
         loop {
-            let steady = runs.iter().filter(|runs| !keeps_growing(runs.iter().map(|run| &run.quarters[..])));
+            let steady = runs.iter().filter(|runs| Overload::of(runs.iter()).is_none());
             let estimates =
                 steady.map(|runs| Estimate::of(&values(runs, Kpi::FlowTime), settings.confidence));
             let widest = estimates.filter_map(|e| Some(e.half_width? / e.mean)).fold(0.0, f64::max);
@@ -230,11 +230,32 @@ impl Study {
         watcher: &dyn Watcher,
     ) -> Result<Vec<Observation>, Error> {
         let (model, simulator) = self.build(variant)?;
+        let others = self.alternatives_of(variant)?;
         in_order(replications.par_iter().map(|&replication| {
-            let observation = Observation::make(&model, &simulator, settings, replication);
+            let observe = |model, simulator| Observation::make(model, simulator, settings, replication);
+            let observation = observe(&model, &simulator).and_then(|own| {
+                let others = others.iter().map(|(model, simulator)| observe(model, simulator));
+                Ok(Observation { others: others.collect::<Result<_, _>>()?, ..own })
+            });
             watcher.advance();
             observation.map_err(|cause| self.failure(variant, cause))
         }))
+    }
+
+    /// The variant in each other model that the log allows. A sweep draws the model's own curve only.
+    fn alternatives_of(&self, variant: usize) -> Result<Vec<(Model, Simulator)>, Error> {
+        let in_sweep = |sweep: &SweepLayout| {
+            sweep.series.iter().any(|(_, first)| (*first..first + sweep.values.len()).contains(&variant))
+        };
+        if self.layout.sweeps.iter().any(in_sweep) {
+            return Ok(Vec::new());
+        }
+        let build = |other: Model| {
+            let model = applied(&other, &self.changes[variant])?;
+            let simulator = Simulator::new(&model).map_err(|cause| self.failure(variant, cause))?;
+            Ok((model, simulator))
+        };
+        self.model.plausible_models().into_iter().map(build).collect()
     }
 
     fn compared(&self) -> impl Iterator<Item = &String> {

@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use super::layout::Layout;
 use super::observation::{Observation, keeps_growing, values};
 use super::plan::shifted;
-use super::{Alternative, Findings, Kpi, Method, Verdict};
+use super::{Alternative, Findings, Kpi, Method, Overload, Verdict};
 
 pub(super) fn about(
     findings: &Findings,
@@ -28,11 +28,22 @@ pub(super) fn about(
     };
     let mut warnings = Vec::new();
     let mut warn = |kind, message: String| warnings.push(Diagnostic::warning(kind, message));
-    if let Some(names) = those(&|runs| keeps_growing(runs.iter().map(|run| &run.quarters[..]))) {
+    if let Some(names) = those(&|runs| Overload::of(runs.iter()).is_some()) {
         warn(
             Kind::NoSteadyState,
             format!(
                 "no steady state in {names}: work in progress keeps growing, so the figures hold for runs of this length only"
+            ),
+        );
+    }
+    let is_filling = |runs: &[Observation]| {
+        Overload::of(runs.iter()).is_none() && keeps_growing(runs.iter().map(|run| &run.quarters[..]))
+    };
+    if let Some(names) = those(&is_filling) {
+        warn(
+            Kind::Precision,
+            format!(
+                "in {names}, the process was still filling although no team is overloaded; give a longer warm-up"
             ),
         );
     }
@@ -96,11 +107,11 @@ fn missed_dates(
 }
 
 fn saturation(scenario: &Alternative) -> Option<Diagnostic> {
-    let shares = scenario.utilisation_by_role.iter().map(|(role, figure)| (role, figure.estimate.mean));
+    let shares = scenario.load_by_team.iter().map(|(role, figure)| (role, figure.estimate.mean));
     let (role, share) = shares.max_by(|a, b| a.1.total_cmp(&b.1))?;
     (share >= NEAR_SATURATION && scenario.steady_state).then(|| {
         let message = format!(
-            "in \"{}\", {role} is busy {} of the time; so near saturation, small errors in the model make large ones in waiting",
+            "in \"{}\", {role} is at {} of its capacity; so near saturation, small errors in the model make large ones in waiting",
             scenario.name,
             percent(share)
         );

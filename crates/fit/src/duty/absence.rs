@@ -162,6 +162,17 @@ impl Evidence {
     }
 }
 
+/// An absence without the days on which it began and ended, unless the log did so too.
+pub(super) fn whole_days_of(index: &Index, (from, until): Span) -> Span {
+    match inner_days(index, (from, until)) {
+        (first, last) if first == last => (first, last),
+        (first, last) => (
+            if from <= index.period.0 { from } else { first },
+            if until >= index.period.1 { until } else { last },
+        ),
+    }
+}
+
 /// From the first midnight in the span to the last; empty if no whole day lies in it.
 fn inner_days(index: &Index, (from, until): Span) -> Span {
     let first = index.local.midnight(index.local.day(from) + 1);

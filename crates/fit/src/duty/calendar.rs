@@ -5,7 +5,7 @@ use flowtwin_model::Shift;
 
 use super::Roster;
 use crate::index::Index;
-use crate::local_time::{HOURS, SLOT, SLOTS_PER_HOUR, slot_of};
+use crate::local_time::{HOURS, SLOT, SLOTS_PER_DAY, SLOTS_PER_HOUR, slot_of};
 use crate::spans::{Span, Spans};
 use crate::summary::quantile;
 
@@ -21,6 +21,10 @@ pub(crate) struct Attendance {
     pub absences: Vec<Span>,
     /// For each hour of the week.
     probability: Vec<f64>,
+    /// Its time on duty in the model over that in the log, which differ by rounding and by rare absences.
+    pub overstatement: f64,
+    /// Its mean hours and days on duty in a week.
+    pub week: (f64, f64),
 }
 
 impl Attendance {
@@ -44,7 +48,15 @@ impl Attendance {
             .scheduled
             .without(&dated)
             .without(&[(Micros::MIN / 2, first), (last, Micros::MAX / 2)].into_iter().collect());
+        let (hours, present) = (by_hour(index, &expected), by_hour(index, &expected.without(&roster.absent)));
+        let probability = probabilities(&hours, &present);
+        let modelled: f64 =
+            hours.iter().zip(&probability).map(|(hours, &chance)| hours * rounded(chance)).sum();
         Self {
+            overstatement: Some(modelled / present.iter().sum::<f64>())
+                .filter(|ratio| ratio.is_normal())
+                .unwrap_or(1.0),
+            week: week(roster, &probability),
             joins: dated.iter().find(|span| span.0 <= first && span.1 < end).map(|span| midnight(span.1, 0)),
             leaves: dated.iter().find(|span| span.1 >= end).map(|span| midnight(span.0 - 1, 1)),
             absences: dated
@@ -52,10 +64,7 @@ impl Attendance {
                 .filter(|span| !is_edge(span))
                 .map(|span| (midnight(span.0 - 1, 1), midnight(span.1.min(last), 0)))
                 .collect(),
-            probability: probabilities(
-                &by_hour(index, &expected),
-                &by_hour(index, &expected.without(&roster.absent)),
-            ),
+            probability,
         }
     }
 
@@ -67,11 +76,22 @@ impl Attendance {
     pub fn shifts(&self, roster: &Roster, cover: f64) -> Vec<Shift> {
         let shifts = roster.hours.shifts(|slot| {
             let seen = self.probability[slot / SLOTS_PER_HOUR];
-            let raised = if seen > 0.0 { seen + cover * (1.0 - seen) } else { 0.0 };
-            if raised > 0.0 { ((raised * 10.0).round() / 10.0).max(0.05) } else { 0.0 }
+            rounded(if seen > 0.0 { seen + cover * (1.0 - seen) } else { 0.0 })
         });
         if shifts.is_empty() { roster.hours.shifts(|_| 1.0) } else { shifts }
     }
+}
+
+fn rounded(probability: f64) -> f64 {
+    if probability > 0.0 { ((probability * 10.0).round() / 10.0).max(0.05) } else { 0.0 }
+}
+
+fn week(roster: &Roster, probability: &[f64]) -> (f64, f64) {
+    let chance =
+        |(slot, &open): (usize, &bool)| if open { rounded(probability[slot / SLOTS_PER_HOUR]) } else { 0.0 };
+    let slots: Vec<f64> = roster.hours.0.iter().enumerate().map(chance).collect();
+    let days = slots.chunks(SLOTS_PER_DAY).map(|day| day.iter().copied().fold(0.0, f64::max));
+    (slots.iter().sum::<f64>() / SLOTS_PER_HOUR as f64, days.sum())
 }
 
 /// The time that the spans hold in each hour of the week.

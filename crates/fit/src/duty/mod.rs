@@ -4,6 +4,7 @@ mod absence;
 mod calendar;
 mod chunks;
 mod hours;
+pub(crate) mod time_off;
 
 use flowtwin_log::{Micros, WorkItem, WorkLog};
 use flowtwin_model::{Chunks, ShiftEnd};
@@ -29,12 +30,15 @@ pub struct Duty {
 pub(crate) struct Roster {
     pub hours: OpenHours,
     pub at_shift_end: ShiftEnd,
+    role_at_shift_end: ShiftEnd,
     /// The weekly hours laid out over the log's period, holidays aside.
     pub scheduled: Spans,
     pub absent: Spans,
     /// Scheduled, not absent and, if it works in chunks, in one.
     pub present: Spans,
     pub chunks: Option<Chunks>,
+    /// It has neither hours nor other work.
+    pub is_machine: bool,
 }
 
 impl Roster {
@@ -42,10 +46,12 @@ impl Roster {
         Self {
             hours: OpenHours::ALWAYS,
             at_shift_end: ShiftEnd::default(),
+            role_at_shift_end: ShiftEnd::default(),
             present: scheduled.clone(),
             scheduled,
             absent: Spans::default(),
             chunks: None,
+            is_machine: true,
         }
     }
 }
@@ -63,7 +69,7 @@ impl Duty {
         let holidays = evidence.holidays(index, &days, &process_hours);
         let days: Vec<i64> = days.into_iter().filter(|day| holidays.binary_search(day).is_err()).collect();
         let rosters = weekly.into_par_iter().enumerate().map(|(resource, (hours, at_shift_end))| {
-            if hours::is_always_there(index, resource) {
+            if index.log.is_system(resource as u32) || hours::is_always_there(index, resource) {
                 return Roster::always(hours::lay_out(&OpenHours::ALWAYS, &days, &index.local));
             }
             let scheduled = hours::lay_out(&hours, &days, &index.local);
@@ -71,19 +77,48 @@ impl Duty {
                 return Roster {
                     hours,
                     at_shift_end,
+                    role_at_shift_end: at_shift_end,
                     scheduled,
                     absent: Spans::default(),
                     present,
                     chunks: Some(chunks),
+                    is_machine: false,
                 };
             }
             let absent = evidence.absences(index, resource, &scheduled);
             let present = scheduled.without(&absent);
             let finishes = hours::finishes_before_leaving(index, resource, &present);
+            let role_at_shift_end = at_shift_end;
             let at_shift_end = if finishes { ShiftEnd::Finish } else { at_shift_end };
-            Roster { hours, at_shift_end, present, scheduled, absent, chunks: None }
+            Roster {
+                hours,
+                at_shift_end,
+                role_at_shift_end,
+                present,
+                scheduled,
+                absent,
+                chunks: None,
+                is_machine: false,
+            }
         });
         Self { rosters: rosters.collect(), holidays, process_hours }
+    }
+
+    /// The same, but people are absent only for whole days. Shorter silences may as well be other work.
+    pub(crate) fn by_whole_days(&self, index: &Index) -> Self {
+        let roster = |(resource, roster): (usize, &Roster)| {
+            if roster.is_machine || roster.chunks.is_some() {
+                return roster.clone();
+            }
+            let absent: Spans =
+                roster.absent.iter().map(|span| absence::whole_days_of(index, span)).collect();
+            let present = roster.scheduled.without(&absent);
+            let finishes = hours::finishes_before_leaving(index, resource, &present);
+            let at_shift_end = if finishes { ShiftEnd::Finish } else { roster.role_at_shift_end };
+            Roster { absent, present, at_shift_end, ..roster.clone() }
+        };
+        let rosters = self.rosters.par_iter().enumerate().map(roster).collect();
+        Self { rosters, holidays: self.holidays.clone(), process_hours: self.process_hours.clone() }
     }
 
     /// The resource's time on duty between two moments.

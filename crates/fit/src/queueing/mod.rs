@@ -4,6 +4,7 @@
 pub(crate) mod allocation;
 pub(crate) mod batch;
 pub(crate) mod discipline;
+pub(crate) mod overtaking;
 
 /// The share of observations that a rule must explain.
 const NEARLY_ALL: f64 = 0.9;

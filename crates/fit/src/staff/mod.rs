@@ -1,7 +1,7 @@
 //! Who can do what, how much at once, and when each was free to take work.
 
+mod member;
 mod pooling;
-mod relief;
 
 use flowtwin_model::{Batch, BatchMode};
 use rayon::prelude::*;
@@ -12,9 +12,12 @@ use crate::local_time::SLOT;
 use crate::spans::{Span, Spans};
 use crate::summary::quantile;
 
+pub use member::ExtraCapacity;
+pub(crate) use member::Member;
 pub use pooling::pool_rare_resources;
-pub(crate) use relief::Member;
-pub use relief::Relief;
+
+/// The items that a system can have in hand.
+const NO_LIMIT: u32 = 1_000_000;
 
 pub(crate) struct Staff {
     /// For each activity, who does it and how often they did. Empty if it needs nobody.
@@ -34,7 +37,7 @@ impl Staff {
             .iter()
             .map(|batch| batch.as_ref().is_some_and(|batch| batch.mode == BatchMode::Together))
             .collect();
-        let of_resource = |(items, roster): (&Vec<u32>, &crate::duty::Roster)| {
+        let of_resource = |(resource, (items, roster)): (usize, (&Vec<u32>, &crate::duty::Roster))| {
             let mut work: Vec<_> =
                 index.items(items).filter(|item| item.end - item.start > index.tolerance).collect();
             work.dedup_by(|a, b| {
@@ -43,6 +46,7 @@ impl Staff {
             let in_hand = in_hand_at_starts(index, work.iter().map(|item| (item.start, item.end)));
             let capacity =
                 (quantile(in_hand.clone(), 0.95).unwrap_or(1), in_hand.into_iter().max().unwrap_or(1));
+            let capacity = if index.log.is_system(resource as u32) { (NO_LIMIT, NO_LIMIT) } else { capacity };
             let full = match capacity.0 {
                 1 => index.items(items).map(|item| (item.start, item.end)).collect(),
                 depth => Spans::at_depth(work.iter().map(|item| (item.start, item.end)), depth),
@@ -58,7 +62,7 @@ impl Staff {
             (capacity, (full, idle))
         };
         let (capacity, (full, idle)) =
-            index.by_resource.par_iter().zip(&duty.rosters).map(of_resource).unzip();
+            index.by_resource.par_iter().zip(&duty.rosters).enumerate().map(of_resource).unzip();
         Self { performers: performers(index), capacity, full, idle }
     }
 

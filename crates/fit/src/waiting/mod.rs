@@ -8,7 +8,7 @@ mod contexts;
 mod limit;
 mod outlook;
 pub(crate) mod situation;
-mod turnbull;
+pub(crate) mod turnbull;
 
 use flowtwin_discover::recency::{Cohorts, Forecasts, Recency};
 use flowtwin_log::{HOUR, Micros, SECOND, WorkItem};

@@ -9,7 +9,7 @@ const GOLDEN: f64 = 0.618_033_988_749_895;
 /// A value within each `(lower, upper)` such that together they follow the estimate. Between a lower
 /// bound and the next upper one, as in a night, the data leave a choice: values are spread evenly there,
 /// except that no wait at all stays none.
-pub(super) fn impute(bounds: &[(f64, f64)]) -> Vec<f64> {
+pub(crate) fn impute(bounds: &[(f64, f64)]) -> Vec<f64> {
     let mut points: Vec<f64> = bounds.iter().map(|bounds| bounds.0).collect();
     points.sort_unstable_by(f64::total_cmp);
     points.dedup();

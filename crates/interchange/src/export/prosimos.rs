@@ -221,6 +221,15 @@ fn note_losses(model: &Model, lost: &mut Remarks) {
             "those who left before the model's start are left out, and all others are always there",
         ),
         (resources().any(|own| own.chunks.is_some()), "part-time availability in chunks is left out"),
+        (
+            resources()
+                .any(|own| own.other_work.is_some() || own.daily_limit.is_some() || own.time_off.is_some()),
+            "other work, daily limits and time off are left out, so people have more capacity than here",
+        ),
+        (
+            activities().any(|own| !own.queues.is_empty() || own.stays_with_case || own.also_needs.is_some()),
+            "separate queues, own cases and second resources are left out",
+        ),
         (resources().any(|own| own.capacity > 1), "multitasking is left out"),
         (resources().any(|own| !own.speed.is_empty()), "the effects of workload on speed are left out"),
         (activities().any(|own| own.batch.is_some()), "batches are left out"),

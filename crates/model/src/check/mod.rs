@@ -1,5 +1,6 @@
 //! The checks that a model passes before it runs.
 
+mod availability;
 mod net;
 mod work;
 
@@ -79,6 +80,7 @@ impl Checker<'_> {
         }
         self.activities();
         self.resources();
+        self.alternatives(Place::Top("alternatives"));
         for (name, calendar) in &model.calendars {
             self.calendar(Place::Top("calendars").key(name), calendar);
         }

@@ -26,6 +26,30 @@ impl Checker<'_> {
         for role in activity.roles.iter().filter(|role| !roles.contains(role)) {
             self.unknown(place.key("roles"), "role", role, roles);
         }
+        if let Some(role) = &activity.also_needs {
+            let holds = |resource: &&Resource| resource.roles.contains(role);
+            let partners: u64 = model.resources.values().filter(holds).map(|one| u64::from(one.count)).sum();
+            let is_partner = |(resource, _)| holds(&&model.resources[resource]);
+            let needed = 1 + u64::from(model.performers(activity).all(is_partner));
+            if !roles.contains(role) {
+                self.unknown(place.key("also_needs"), "role", role, roles);
+            } else {
+                self.require(
+                    place.key("also_needs"),
+                    partners >= needed,
+                    "too few have that role to join in",
+                );
+            }
+            let has_staff = model.performers(activity).next().is_some();
+            self.require(
+                place.key("also_needs"),
+                has_staff,
+                "the activity needs roles or resources of its own",
+            );
+        }
+        for (name, test) in &activity.queues {
+            self.expression(place.key("queues").key(name), Some(test));
+        }
         let resources = place.key("resources");
         for (name, performer) in &activity.resources {
             if !model.resources.contains_key(name) {
@@ -37,6 +61,9 @@ impl Checker<'_> {
             }
             self.not_negative(place.key("service_factor"), performer.service_factor);
             self.not_negative(place.key("share"), performer.share);
+            for queue in performer.queues.iter().filter(|queue| !activity.queues.contains_key(*queue)) {
+                self.unknown(place.key("queues"), "queue", queue, activity.queues.keys());
+            }
         }
         let needs_staff = !activity.roles.is_empty() || !activity.resources.is_empty();
         if needs_staff && self.problems.len() == known_before {
@@ -113,6 +140,7 @@ impl Checker<'_> {
         if let Some(chunks) = resource.chunks {
             self.outcome(place.key("chunks"), chunks.per_horizon());
         }
+        self.availability(place, resource);
         for (position, speed) in resource.speed.iter().enumerate() {
             self.speed(place.key("speed").at(position), speed);
         }

@@ -12,7 +12,7 @@ pub enum Lever {
     Arrivals,
     Service(String),
     OutsideWait(String),
-    /// Of those with this role who work in chunks, or of one resource that has no role.
+    /// Of those with this role who give the process only part of their time, or of one resource that has no role.
     Availability(String),
     Branch {
         node: String,
@@ -32,7 +32,7 @@ impl Lever {
                 levers.push(Self::OutsideWait(name.clone()));
             }
         }
-        let part_time = model.resources.iter().filter(|(_, resource)| resource.chunks.is_some());
+        let part_time = model.resources.iter().filter(|(_, resource)| is_part_time(resource));
         let groups: IndexSet<_> = part_time.map(|(name, resource)| group(name, resource)).collect();
         levers.extend(groups.into_iter().map(|name| Self::Availability(name.clone())));
         let branches = model.nets().flat_map(|(_, net)| routing::rarest_branches(net));
@@ -60,16 +60,21 @@ impl Lever {
             Self::OutsideWait(activity) => scenario.outside_wait_factor = Some(Factors::Each(on(activity))),
             Self::Availability(of) => {
                 let members = model.resources.iter().filter(|(name, resource)| group(name, resource) == of);
-                let changes = members.filter_map(|(name, resource)| {
-                    let availability = Some((resource.chunks?.availability * factor).min(1.0));
-                    Some((name.clone(), ResourceChange { availability, ..ResourceChange::default() }))
-                });
+                let change =
+                    ResourceChange { availability_factor: Some(factor), ..ResourceChange::default() };
+                let changes = members
+                    .filter(|(_, resource)| is_part_time(resource))
+                    .map(|(name, _)| (name.clone(), change.clone()));
                 scenario.resources = changes.collect();
             }
             Self::Branch { node, to } => scenario.routing_factor = IndexMap::from([(node.clone(), on(to))]),
         }
         scenario
     }
+}
+
+fn is_part_time(resource: &Resource) -> bool {
+    resource.chunks.is_some() || resource.other_work.is_some_and(|work| work.availability < 1.0)
 }
 
 fn group<'a>(name: &'a String, resource: &'a Resource) -> &'a String {

@@ -21,6 +21,8 @@ pub struct ResourceChange {
     pub(super) joins: Option<Moment>,
     pub(super) leaves: Option<Moment>,
     pub(super) availability: Option<f64>,
+    /// Multiplies the availability that it has, up to full time.
+    pub availability_factor: Option<f64>,
     pub(super) chunk: Option<Duration>,
     pub(super) horizon: Option<Duration>,
     pub(super) capacity: Option<u32>,
@@ -47,7 +49,7 @@ impl ResourceChange {
         self.change_work(model, name)?;
         self.change_calendar(model, name)?;
         let resource = named(&mut model.resources, "resource", name)?;
-        self.change_chunks(resource, name)?;
+        self.change_availability(resource, name)?;
         for Absence { from, until } in &self.absences {
             resource.absences.push(Period { from: from.within(zone)?, until: until.within(zone)? });
         }
@@ -128,8 +130,28 @@ impl ResourceChange {
         Ok(())
     }
 
-    fn change_chunks(&self, resource: &mut Resource, name: &str) -> Result<(), String> {
-        resource.chunks = match (resource.chunks, self.availability, self.chunk, self.horizon) {
+    /// A horizon turns other work into chunks on a fixed beat.
+    fn change_availability(&self, resource: &mut Resource, name: &str) -> Result<(), String> {
+        let before = resource
+            .other_work
+            .map(|work| work.availability)
+            .or(resource.chunks.map(|chunks| chunks.availability));
+        let availability = match (self.availability, self.availability_factor) {
+            (Some(_), Some(_)) => return Err("give availability or availability_factor, not both".to_owned()),
+            (_, Some(factor)) if !(factor.is_finite() && factor > 0.0) => {
+                return Err(format!("availability_factor must be above 0, not {factor}"));
+            }
+            (given, factor) => given.or(factor.map(|factor| (before.unwrap_or(1.0) * factor).min(1.0))),
+        };
+        match &mut resource.other_work {
+            Some(work) if self.horizon.is_none() => {
+                work.availability = availability.unwrap_or(work.availability);
+                work.chunk = self.chunk.unwrap_or(work.chunk);
+                return Ok(());
+            }
+            other_work => *other_work = None,
+        }
+        resource.chunks = match (resource.chunks, availability, self.chunk, self.horizon) {
             (chunks, None, None, None) | (chunks @ None, Some(1.0), None, None) => chunks,
             (_, Some(availability), Some(chunk), Some(horizon)) => {
                 Some(Chunks { availability, chunk, horizon })

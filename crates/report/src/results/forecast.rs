@@ -206,9 +206,17 @@ fn summary_rows(forecast: &Forecast) -> Vec<Vec<Cell>> {
     };
     let unit = forecast.scenarios.first().map_or(0.0, |as_is| as_is.flow_time.mean);
     row("Mean flow time", &|outlook| Some(with_interval(outlook.flow_time, unit)));
+    row("  plausible range", &|outlook| {
+        let range = outlook.plausible.as_ref()?.flow_time;
+        Some(format!("{} to {}", without_unit(range.low, unit), duration_like(range.high, unit)))
+    });
     row("  against as-is", &|outlook| {
         let change = outlook.flow_time_change?;
         Some(if change.covers(0.0) { "not significant".to_owned() } else { with_interval(change, unit) })
+    });
+    row("Cases running at the horizon, plausibly", &|outlook| {
+        let range = outlook.plausible.as_ref()?.work_in_progress_at_horizon;
+        Some(format!("{} to {}", count(range.low as u64), count(range.high.ceil() as u64)))
     });
     let mut backlog = |name: &str, cell: &dyn Fn(&Backlog) -> Option<String>| {
         row(name, &|outlook| cell(outlook.backlog.as_ref()?))

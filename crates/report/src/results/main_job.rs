@@ -51,6 +51,7 @@ impl MainJob<'_> {
             time::section(&assessment.kpis, &calibration.waiting).on_page(),
             people::section(logs, Some((&calibration.model, analysis))).on_page(),
         ];
+        sections.splice(1..1, super::capacity::section(model));
         sections.extend(more.sections());
         let unmatched = [
             ("only in the log, and left out", &calibration.only_in_log),

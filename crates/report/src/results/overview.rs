@@ -1,8 +1,8 @@
 //! A calibrated model in a few figures.
 
 use flowtwin_model::units::{counted, listed, percent};
-use flowtwin_model::{Diagnostic, Kind, Model};
-use indexmap::IndexSet;
+use flowtwin_model::{Diagnostic, Kind, Model, TeamCapacity};
+use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
 use super::Origin;
@@ -23,6 +23,9 @@ pub struct Overview<'a> {
     #[serde(flatten, serialize_with = "flowtwin_model::serialize_diagnostics")]
     diagnostics: Vec<Diagnostic>,
     notes: &'a [String],
+    teams: &'a IndexMap<String, TeamCapacity>,
+    #[serde(skip)]
+    model: &'a Model,
 }
 
 impl<'a> Overview<'a> {
@@ -46,6 +49,8 @@ impl<'a> Overview<'a> {
             only_in_design: &calibration.only_in_design,
             diagnostics: saved.all_diagnostics(),
             notes: &calibration.model.notes,
+            teams: &calibration.model.teams,
+            model: &calibration.model,
         }
     }
 
@@ -53,7 +58,11 @@ impl<'a> Overview<'a> {
         let assumptions = origin.section(Vec::new(), vec![("The model", self.notes.to_vec())]);
         Document {
             title: format!("A simulation model of {}", origin.subject),
-            sections: vec![self.section(), assumptions],
+            sections: [self.section()]
+                .into_iter()
+                .chain(super::capacity::section(self.model))
+                .chain([assumptions])
+                .collect(),
             ..Document::default()
         }
     }

@@ -1,5 +1,6 @@
 //! Estimates and differences as people read them.
 
+use flowtwin_experiment::Plausible;
 use flowtwin_experiment::study::{Difference, TimeUnit, Unit, Verdict};
 use flowtwin_model::units::{MISSING, duration_like, number};
 use flowtwin_simulate::Estimate;
@@ -29,6 +30,11 @@ impl Scale {
     /// "13.4 ± 0.21 h"
     pub fn estimate(&self, estimate: Option<&Estimate>) -> String {
         estimate.map_or(MISSING.to_owned(), |estimate| self.bare(estimate) + &self.suffix)
+    }
+
+    /// "11 to 19 h"
+    pub fn range(&self, range: Plausible) -> String {
+        format!("{} to {}{}", number(range.low / self.size), number(range.high / self.size), self.suffix)
     }
 
     /// "+1.7 ± 0.12 h"

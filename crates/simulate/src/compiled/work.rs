@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use flowtwin_model::{
-    self as model, Allocation, Batch, Discipline, Error, Formula, Sampler, ShiftEnd, Speed, WorkloadMeasure,
+    self as model, Allocation, Batch, DailyLimit, Discipline, Error, Formula, OtherWork, Sampler, ShiftEnd,
+    Speed, WorkloadMeasure,
 };
 
 use super::{Circumstances, Compiler};
@@ -13,6 +14,12 @@ use crate::time::{Levels, Roster, WeeklyPace, micros};
 
 #[derive(Debug)]
 pub(crate) struct Activity {
+    /// The model's activity. Each separate queue is an activity of its own here, after all of the model's.
+    pub number: usize,
+    /// The tests of its separate queues, with their places in the list.
+    pub queues: Vec<(Formula, usize)>,
+    /// The resources of which one must join in.
+    pub partners: Vec<usize>,
     pub service: Sampler,
     /// Those of performers that have their own.
     pub own_services: Vec<Sampler>,
@@ -23,6 +30,7 @@ pub(crate) struct Activity {
     pub outside_limit: Option<f64>,
     pub outside_fading: f64,
     pub allocation: Allocation,
+    pub stays_with_case: bool,
     pub order: Order,
     pub batch: Option<Batch>,
     pub cost: f64,
@@ -33,6 +41,8 @@ pub(crate) struct Activity {
     /// The shares of its performers, added up one by one.
     pub summed_shares: Vec<f64>,
     pub has_chunks: bool,
+    /// Whether a free performer surely starts an item that it is given.
+    pub starts_surely: bool,
 }
 
 #[derive(Debug, PartialEq)]
@@ -56,6 +66,10 @@ pub(crate) struct Terms {
     pub pauses: bool,
     pub capacity: u32,
     pub chunks: Option<Chunks>,
+    pub other_work: Option<OtherWork>,
+    pub daily_limit: Option<DailyLimit>,
+    /// The mean time on duty of a day that has any, in seconds.
+    pub working_day: f64,
     pub speed: Vec<Speed>,
     /// How long completions matter to its speed.
     pub memory: Option<Micros>,
@@ -75,6 +89,8 @@ pub(crate) struct Resource {
     pub terms: Arc<Terms>,
     /// In the order of their activities.
     pub performers: Vec<usize>,
+    /// The activities that may need it as a partner.
+    pub joins_in: Vec<usize>,
 }
 
 /// One resource's part in one activity.
@@ -84,7 +100,16 @@ pub(crate) struct Performer {
     pub activity: usize,
     pub own_service: Option<usize>,
     pub service_factor: f64,
+    /// In seconds.
+    pub mean_service: f64,
     pub share: f64,
+}
+
+impl Terms {
+    #[inline]
+    pub fn has_habits(&self) -> bool {
+        self.other_work.is_some() || self.daily_limit.is_some()
+    }
 }
 
 impl Staff {
@@ -116,15 +141,25 @@ impl Compiler<'_> {
         for resource in self.model.resources.values() {
             let terms = Arc::new(self.terms(resource)?);
             let first = staff.resources.len();
-            staff.resources.extend(
-                (0..resource.count).map(|_| Resource { terms: terms.clone(), performers: Vec::new() }),
-            );
+            staff.resources.extend((0..resource.count).map(|_| Resource {
+                terms: terms.clone(),
+                performers: Vec::new(),
+                joins_in: Vec::new(),
+            }));
             resources_of.push(first..staff.resources.len());
         }
-        let activities = self.model.activities.values().enumerate();
-        let activities =
-            activities.map(|(number, activity)| self.activity(number, activity, &resources_of, &mut staff));
-        Ok((activities.collect::<Result<_, _>>()?, staff))
+        let mut work = Vec::new();
+        for (number, activity) in self.model.activities.values().enumerate() {
+            work.push(self.activity((number, number), activity, None, &resources_of, &mut staff)?);
+        }
+        for (number, activity) in self.model.activities.values().enumerate() {
+            for (name, test) in &activity.queues {
+                let place = work.len();
+                work.push(self.activity((number, place), activity, Some(name), &resources_of, &mut staff)?);
+                work[number].queues.push((self.formula(test)?, place));
+            }
+        }
+        Ok((work, staff))
     }
 
     fn terms(&self, resource: &model::Resource) -> Result<Terms, Error> {
@@ -140,11 +175,13 @@ impl Compiler<'_> {
             WorkloadMeasure::HowBusy(horizon) => Some(micros(horizon.seconds())),
             WorkloadMeasure::QueueLength => None,
         };
+        let roster =
+            Roster::new(resource, resource.calendar.as_ref().and_then(|name| self.model.calendars.get(name)));
         Ok(Terms {
-            roster: Roster::new(
-                resource,
-                resource.calendar.as_ref().and_then(|name| self.model.calendars.get(name)),
-            ),
+            working_day: roster.mean_working_day(),
+            roster,
+            other_work: resource.other_work,
+            daily_limit: resource.daily_limit,
             pauses: resource.at_shift_end == ShiftEnd::Pause,
             capacity: resource.capacity,
             chunks: resource.chunks.map(chunks).transpose()?,
@@ -156,22 +193,31 @@ impl Compiler<'_> {
 
     fn activity(
         &self,
-        number: usize,
+        (number, place): (usize, usize),
         activity: &model::Activity,
+        queue: Option<&String>,
         resources_of: &[Range<usize>],
         staff: &mut Staff,
     ) -> Result<Activity, Error> {
         let (first, mut own_services) = (staff.performers.len(), Vec::new());
-        for (resource, performer) in self.model.performers(activity) {
+        let common = self.sampler(&activity.service)?;
+        let serves = |own: &model::Performer| {
+            own.queues.is_empty() || queue.is_none_or(|name| own.queues.contains(name))
+        };
+        for (resource, performer) in self.model.performers(activity).filter(|(_, own)| own.is_none_or(serves))
+        {
             let service = performer.and_then(|performer| performer.service.as_ref());
             let own_service = service.map(|_| own_services.len());
             own_services.extend(service.map(|service| self.sampler(service)).transpose()?);
             let (service_factor, share) = performer.map_or((1.0, 1.0), |own| (own.service_factor, own.share));
+            let mean_service =
+                service_factor * own_service.and_then(|own| own_services.get(own)).unwrap_or(&common).mean();
             for resource in resources_of[resource].clone() {
                 staff.resources[resource].performers.push(staff.performers.len());
                 staff.performers.push(Performer {
                     resource,
-                    activity: number,
+                    activity: place,
+                    mean_service,
                     own_service,
                     service_factor,
                     share,
@@ -179,9 +225,23 @@ impl Compiler<'_> {
             }
         }
         let wait = |wait: &model::Wait| Ok((self.circumstances(&wait.context)?, self.sampler(&wait.time)?));
+        let joins_in = |resource: &model::Resource| {
+            activity.also_needs.as_ref().is_some_and(|role| resource.roles.contains(role))
+        };
+        let partners =
+            self.model.resources.values().zip(resources_of).filter(|(resource, _)| joins_in(resource));
+        let partners: Vec<usize> = partners.flat_map(|(_, resources)| resources.clone()).collect();
+        partners.iter().for_each(|&partner| staff.resources[partner].joins_in.push(place));
         let performers = &staff.performers[first..];
+        let may_be_away = |performer: &Performer| {
+            staff.terms_of(performer.resource).other_work.is_some_and(|work| work.away_when_idle > 0.0)
+        };
         Ok(Activity {
-            service: self.sampler(&activity.service)?,
+            number,
+            queues: Vec::new(),
+            starts_surely: partners.is_empty() && !performers.iter().any(may_be_away),
+            partners,
+            service: common,
             own_services,
             outside_waits: activity.outside_waits.iter().map(wait).collect::<Result<_, Error>>()?,
             outside_pace: WeeklyPace::new(&activity.outside_profile),
@@ -189,6 +249,7 @@ impl Compiler<'_> {
             outside_limit: activity.outside_limit.map(flowtwin_model::Duration::seconds),
             outside_fading: activity.outside_fading,
             allocation: activity.allocation,
+            stays_with_case: activity.stays_with_case || activity.allocation == Allocation::SameAsBefore,
             order: match activity.discipline.as_ref().unwrap_or(&self.model.discipline) {
                 Discipline::Fcfs => Order::Fcfs,
                 Discipline::Lcfs => Order::Lcfs,

@@ -1,6 +1,6 @@
 //! Which queue an item joins, and which of several resources is drawn.
 
-use flowtwin_model::Allocation;
+use flowtwin_model::{Allocation, Formula};
 use rand::RngExt;
 use rand_xoshiro::SplitMix64;
 
@@ -13,6 +13,15 @@ use crate::random::{Purpose, weighted};
 const TRIES: usize = 8;
 
 impl Engine<'_> {
+    /// The activity itself, or its separate queue for this case.
+    #[inline(always)]
+    pub(super) fn queue_for(&self, id: usize, activity: usize) -> usize {
+        let holds = |(test, queue): &&(Formula, usize)| {
+            self.pools[*queue].staff > 0 && test.holds(&self.cases[self.executions[id].case].at(self.now))
+        };
+        self.model.work[activity].queues.iter().find(holds).map_or(activity, |queue| queue.1)
+    }
+
     /// The performer in whose own queue the item waits, if any. Nobody who is away gets one.
     pub(super) fn allocate(&mut self, id: usize) -> Option<usize> {
         let (execution, staff) = (&self.executions[id], &self.model.staff);
@@ -20,7 +29,8 @@ impl Engine<'_> {
         let activity = &self.model.work[number];
         let is_around = |performer: &usize| {
             let resource = staff.performers[*performer].resource;
-            !self.resources[resource].has_left() && staff.terms_of(resource).roster.is_around(self.now)
+            !self.resources[resource].has_left()
+                && staff.terms_of(resource).roster.is_around(self.now, self.resources[resource].attendance)
         };
         let performers = activity.performers.clone();
         let in_turn = || {
@@ -29,8 +39,13 @@ impl Engine<'_> {
                 .take(performers.len())
                 .filter(is_around)
         };
+        let mut before = self.cases[execution.case].history.iter().rev().filter(|_| activity.stays_with_case);
+        let owner = before.find_map(|done| staff.performer(done.1? as usize, number)).filter(is_around);
+        if owner.is_some() {
+            return owner;
+        }
         let performer = match activity.allocation {
-            Allocation::SharedQueue => return None,
+            Allocation::SharedQueue | Allocation::SameAsBefore => return None,
             Allocation::RoundRobin => in_turn().next(),
             Allocation::ShortestQueue => in_turn()
                 .min_by_key(|&performer| self.resources[staff.performers[performer].resource].backlog()),
@@ -42,10 +57,6 @@ impl Engine<'_> {
                     |position| Some(performers.start + position).filter(is_around),
                     &mut chance,
                 )
-            }
-            Allocation::SameAsBefore => {
-                let mut before = self.cases[execution.case].history.iter().rev();
-                before.find_map(|done| staff.performer(done.1? as usize, number)).filter(is_around)
             }
         }?;
         self.pools[number].turn = performer + 1 - activity.performers.start;

@@ -115,11 +115,15 @@ impl Engine<'_> {
             && execution.parent.is_none()
             && activity.order == Order::Fcfs
             && activity.batch.is_none()
+            && activity.starts_surely
     }
 
     #[cold]
     pub(super) fn unstaffed(&self, activity: usize) -> Error {
-        Error::Unstaffed { activity: self.model.activities()[activity].clone(), at: timestamp(self.now) }
+        Error::Unstaffed {
+            activity: self.model.activities()[self.model.work[activity].number].clone(),
+            at: timestamp(self.now),
+        }
     }
 
     /// The caller gives the item its next stage.
@@ -159,6 +163,13 @@ impl Engine<'_> {
     pub(super) fn dispatch(&mut self) -> Done {
         while let Some(&request) = self.requests.front() {
             if let Some((id, performer)) = self.answer(request)? {
+                let activity = self.executions[id].item.activity;
+                if !self.model.work[activity].starts_surely
+                    && self.is_found_away(id, self.model.staff.performers[performer].resource)
+                {
+                    self.requests.push_back(DispatchRequest::Activity(activity));
+                    continue;
+                }
                 self.leave_queue(id);
                 let batch = self.executions[id].item.batch.take();
                 self.start(id, Some(performer));
@@ -205,7 +216,7 @@ impl Engine<'_> {
         let has_own = self.resources[resource].queued > 0;
         for &performer in &self.model.staff.resources[resource].performers {
             let activity = self.model.staff.performers[performer].activity;
-            if !has_own && self.pools[activity].shared.len == 0 {
+            if (!has_own && self.pools[activity].shared.len == 0) || self.lacks_partner(activity, resource) {
                 continue;
             }
             let order = &self.model.work[activity].order;
@@ -252,6 +263,9 @@ impl Engine<'_> {
                     performers[moved].listed_at = position;
                 }
             }
+        }
+        if is_free && !self.model.staff.resources[resource].joins_in.is_empty() {
+            self.offer_as_partner(resource);
         }
         if is_free && has_work {
             self.requests.push_back(DispatchRequest::Resource(resource));

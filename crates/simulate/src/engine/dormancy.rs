@@ -20,6 +20,7 @@ impl Engine<'_> {
         };
         resource.in_hand.is_empty()
             && resource.queued == 0
+            && staff.resources[number].joins_in.is_empty()
             && (!has_chunks || is_between_chunks())
             && !staff.resources[number]
                 .performers

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use flowtwin_model::{BatchMode, WorkloadMeasure};
 use smallvec::SmallVec;
 
+use super::availability::Availability;
 use super::event_list::Event;
 use super::execution::{Stage, remove_execution};
 use super::{Done, Engine};
@@ -24,10 +25,11 @@ pub(super) struct ResourceState {
     pub is_free: bool,
     pub in_hand: SmallVec<[u32; 2]>,
     /// Of those, the ones that take up capacity, and the ones being worked on.
-    held: u32,
+    pub held: u32,
     load: i64,
     /// In its own queues.
     pub queued: u32,
+    pub availability: Availability,
     pub needs_chunk: bool,
     /// On the clock that runs while it is on duty, as are horizons.
     chunk_until: Micros,
@@ -184,10 +186,11 @@ impl Engine<'_> {
 
     /// Lists the resource as free or not.
     #[inline(always)]
-    fn update_availability(&mut self, number: usize) {
+    pub(super) fn update_availability(&mut self, number: usize) {
         let (terms, resource) = (self.model.staff.terms_of(number), &self.resources[number]);
         let is_free = resource.on_duty
-            && resource.held < terms.capacity
+            && resource.held + resource.availability.away < terms.capacity
+            && !resource.availability.is_done_for_the_day
             && !(resource.needs_chunk && self.next_horizon(number).is_some());
         self.list_as_free(number, is_free);
     }
@@ -235,7 +238,9 @@ impl Engine<'_> {
             (resource.chunk_until, resource.needs_chunk) = (clock + chunks.length, false);
             self.plan_duty_change(number);
         }
+        self.count_toward_daily_limit(id, number);
         self.update_availability(number);
+        self.seize_partner(id, number);
     }
 
     #[inline(always)]
@@ -245,6 +250,7 @@ impl Engine<'_> {
         let resource = &mut self.resources[number];
         remove_execution(&mut resource.in_hand, id);
         resource.held -= u32::from(!item.joins_batch);
+        self.release_partner(id);
         self.update_availability(number);
     }
 

@@ -16,6 +16,10 @@ pub(super) enum Event {
     Batch(u32),
     /// A dormant resource comes on duty for whom items of this activity were waiting.
     ShiftBegins(u32),
+    /// A resource is back from other work.
+    Return(u32),
+    /// A resource that had reached its daily limit can begin again.
+    NewDay(u32),
     WarmedUp,
     ArrivalsEnd,
 }

@@ -68,6 +68,7 @@ pub(super) struct Work {
     pub remaining: Micros,
     pub cost: f64,
     pub resource: Option<u32>,
+    pub partner: Option<u32>,
     pub batch: Option<u32>,
     /// It is done together with another item, which takes up the resource.
     pub joins_batch: bool,

@@ -7,11 +7,12 @@ use super::execution::{Stage, Work};
 use super::{Done, Engine};
 use crate::random::Purpose;
 use crate::time::{HOUR, micros};
-use crate::{Item, Micros, Outcome, Waits};
+use crate::{Item, Micros, Outcome, Simulator, Waits};
 
 impl Engine<'_> {
     #[inline(always)]
     pub(super) fn enable(&mut self, id: usize, activity: usize) -> Done {
+        let activity = self.queue_for(id, activity);
         self.executions[id].item = Work { activity, enabled: self.now, ..Work::default() };
         let ready = self.end_of_outside_wait(id);
         if ready > self.now || self.rehearsal.is_some() {
@@ -61,7 +62,7 @@ impl Engine<'_> {
         let activity = &self.model.work[number];
         let performer = if activity.performers.is_empty() {
             None
-        } else if activity.allocation != Allocation::SharedQueue {
+        } else if activity.allocation != Allocation::SharedQueue || activity.stays_with_case {
             let performer = self.allocate(id);
             return self.enqueue(id, performer, false);
         } else if !self.pools[number].free.is_empty() && self.has_no_rival(id, activity) {
@@ -105,7 +106,7 @@ impl Engine<'_> {
         let item = &mut self.executions[id].item;
         item.resumed = self.now;
         let end = self.now + item.remaining;
-        if let Some(resource) = item.resource.filter(|_| !item.joins_batch) {
+        for resource in item.resource.filter(|_| !item.joins_batch).into_iter().chain(item.partner) {
             self.resources[resource as usize].change_load(1, self.now);
         }
         self.wait_until(id, Stage::Working, end);
@@ -118,7 +119,7 @@ impl Engine<'_> {
         let stretch = self.now - item.resumed;
         item.worked += stretch;
         item.remaining -= stretch;
-        if let Some(resource) = item.resource.filter(|_| !item.joins_batch) {
+        for resource in item.resource.filter(|_| !item.joins_batch).into_iter().chain(item.partner) {
             item.cost += self.model.staff.terms_of(resource as usize).cost_per_hour
                 * (stretch as f64 * (1.0 / HOUR as f64));
             self.resources[resource as usize].change_load(-1, self.now);
@@ -128,10 +129,15 @@ impl Engine<'_> {
     #[inline(always)]
     pub(super) fn finish_item(&mut self, id: usize) -> Done {
         self.suspend_work(id);
+        let Work { resource, partner, .. } = self.executions[id].item;
+        for resource in resource.into_iter().chain(partner) {
+            self.turn_to_other_work(id, resource as usize);
+        }
         self.release_resource(id);
+        self.executions[id].item.partner = partner;
         let (case, item) = (self.executions[id].case, &mut self.executions[id].item);
         item.cost += self.model.work[item.activity].cost;
-        self.cases[case].history.push((item.activity as u32, item.resource));
+        self.cases[case].history.push((self.model.work[item.activity].number as u32, item.resource));
         if let Some(resource) = item.resource.map(|resource| resource as usize) {
             self.resources[resource].note_completion(self.now, self.model.staff.terms_of(resource).memory);
         }
@@ -180,7 +186,13 @@ impl Engine<'_> {
                 _ => {}
             }
             if execution.offer.is_none() {
-                self.sink.open_item(&item_of(work, &self.cases[execution.case], now, Outcome::Aborted));
+                self.sink.open_item(&item_of(
+                    self.model,
+                    work,
+                    &self.cases[execution.case],
+                    now,
+                    Outcome::Aborted,
+                ));
             }
         }
     }
@@ -192,23 +204,29 @@ impl Engine<'_> {
         case.waiting += start - work.enabled;
         case.service += work.worked;
         case.cost += work.cost;
-        let item = item_of(work, case, self.now, outcome);
+        let item = item_of(self.model, work, case, self.now, outcome);
         if case.measured {
             self.statistics.item_ends(&item, work.cost);
-            if let Some(resource) = work.resource.filter(|_| outcome == Outcome::Completed) {
+            for resource in
+                work.resource.into_iter().chain(work.partner).filter(|_| outcome == Outcome::Completed)
+            {
                 self.resources[resource as usize].items += 1;
             }
         }
         self.sink.item(&item);
+        // A log has a row for each person.
+        if work.partner.is_some() {
+            self.sink.item(&Item { resource: work.partner, ..item });
+        }
     }
 }
 
 #[inline(always)]
-fn item_of<'a>(work: &Work, case: &'a Case, now: Micros, outcome: Outcome) -> Item<'a> {
+fn item_of<'a>(model: &Simulator, work: &Work, case: &'a Case, now: Micros, outcome: Outcome) -> Item<'a> {
     let start = work.start.unwrap_or(now);
     Item {
         case: case.number,
-        activity: work.activity as u32,
+        activity: model.work[work.activity].number as u32,
         resource: work.resource,
         enabled: work.enabled,
         start,

@@ -5,6 +5,7 @@
 //! they choose among everything that is there.
 
 mod allocation;
+mod availability;
 mod batch;
 mod cancel;
 mod case;
@@ -17,6 +18,7 @@ mod inflow;
 mod instances;
 mod integral;
 mod item;
+mod partners;
 mod queue;
 mod resume;
 mod slab;
@@ -112,7 +114,7 @@ impl<'a> Engine<'a> {
                 .iter()
                 .map(|name| ResourceState::new(attendance.named(name), start))
                 .collect(),
-            statistics: Statistics::new(model.work.len(), start, deadline),
+            statistics: Statistics::new(model.activities().len(), start, deadline),
             rehearsal: None,
         }
     }
@@ -194,6 +196,14 @@ impl<'a> Engine<'a> {
             }
             Event::ShiftBegins(activity) => {
                 self.requests.push_back(DispatchRequest::Activity(activity as usize));
+                Ok(())
+            }
+            Event::Return(resource) => {
+                self.return_from_other_work(resource as usize);
+                Ok(())
+            }
+            Event::NewDay(resource) => {
+                self.begin_new_day(resource as usize);
                 Ok(())
             }
             Event::WarmedUp => {

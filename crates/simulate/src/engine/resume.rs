@@ -151,7 +151,9 @@ impl<'a> Engine<'a> {
     fn usual_queueing(&self, id: usize, queue_waits: &QueueWaits) -> Micros {
         let execution = &self.executions[id];
         let samples = (execution.stage == Stage::Outside)
-            .then(|| queue_waits.get(&self.model.activities()[execution.item.activity]))
+            .then(|| {
+                queue_waits.get(&self.model.activities()[self.model.work[execution.item.activity].number])
+            })
             .flatten();
         let draw = execution.key.to(Purpose::Attempt).uniform();
         samples.and_then(|samples| samples.get((draw * samples.len() as f64) as usize)).copied().unwrap_or(0)
@@ -195,6 +197,7 @@ impl<'a> Engine<'a> {
                     }
                     _ => return self.perform(id).map(|()| false),
                 };
+                let activity = self.queue_for(id, activity);
                 self.executions[id].item = Work { activity, enabled: self.now, ..Work::default() };
                 if let Progress::Executing { start, resource } = &open.progress {
                     let resource =

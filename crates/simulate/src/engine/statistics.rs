@@ -113,11 +113,15 @@ impl Statistics {
 
 impl Engine<'_> {
     fn snapshot(&self) -> Snapshot {
+        let mut waiting = vec![0; self.model.activities().len()];
+        for (pool, activity) in self.pools.iter().zip(&self.model.work) {
+            waiting[activity.number] += pool.waiting.total(self.now);
+        }
         Snapshot {
             time: self.now,
             ended: self.statistics.ended,
             running: self.statistics.running.total(self.now),
-            waiting: self.pools.iter().map(|pool| pool.waiting.total(self.now)).collect(),
+            waiting,
             resources: (0..self.resources.len()).map(|resource| self.times_of(resource)).collect(),
         }
     }
@@ -162,6 +166,9 @@ impl Engine<'_> {
             ResourceKpis {
                 items: self.resources[number].items as f64,
                 utilisation: worked / paid as f64 / f64::from(terms(number).capacity),
+                load: self.resources[number].availability.claimed
+                    / seconds(paid)
+                    / f64::from(terms(number).capacity),
                 working_time: worked / 1e6,
                 duty_time: seconds(paid),
                 cost: terms(number).cost_per_hour * paid as f64 / HOUR as f64,

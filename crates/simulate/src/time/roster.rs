@@ -1,10 +1,10 @@
 //! When someone is on duty.
 
-use flowtwin_model::{Calendar, Resource};
+use flowtwin_model::{Calendar, Resource, TimeOff};
 
-use super::{DAY, END_OF_TIME, NEVER, SECOND, Span, Zone};
+use super::{DAY, END_OF_TIME, NEVER, SECOND, Span, Zone, micros, seconds};
 use crate::Micros;
-use crate::random::Key;
+use crate::random::{Key, Purpose};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Shifts {
@@ -111,6 +111,7 @@ pub(crate) struct Roster {
     shifts: Option<Shifts>,
     /// In order, with the time before joining and after leaving.
     away: Vec<Span>,
+    time_off: Option<TimeOff>,
 }
 
 impl Roster {
@@ -126,16 +127,50 @@ impl Roster {
             kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
             touches
         });
-        Self { shifts: calendar.map(Shifts::new), away }
+        Self { shifts: calendar.map(Shifts::new), away, time_off: resource.time_off }
     }
 
-    fn next_absence(&self, time: Micros) -> Option<Span> {
-        self.away.get(self.away.partition_point(|away| away.1 <= time)).copied()
+    fn next_absence(&self, time: Micros, attendance: Key) -> Option<Span> {
+        let dated = self.away.get(self.away.partition_point(|away| away.1 <= time)).copied();
+        let Some(off) = self.time_off else { return dated };
+        let (from, length) = (off.from.map_or(0, |from| from.as_microsecond()), micros(off.length.seconds()));
+        let stretches = (time.saturating_sub(from) / length).max(0)..(END_OF_TIME - from) / length;
+        let taken = stretches
+            .into_iter()
+            .find(|&stretch| attendance.to(Purpose::TimeOff).with(stretch as u64).uniform() < off.share);
+        let drawn = taken.map(|stretch| (from + stretch * length, from + (stretch + 1) * length));
+        dated.into_iter().chain(drawn).min()
     }
 
     /// Whether work can be put in its queue: it may be off shift, but is not away.
-    pub fn is_around(&self, time: Micros) -> bool {
-        self.next_absence(time).is_none_or(|away| away.0 > time)
+    pub fn is_around(&self, time: Micros, attendance: Key) -> bool {
+        self.next_absence(time, attendance).is_none_or(|away| away.0 > time)
+    }
+
+    /// The mean time on duty of a day that has any, in seconds.
+    pub fn mean_working_day(&self) -> f64 {
+        let Some(shifts) = &self.shifts else { return seconds(DAY) };
+        let attended = |shifts: &Vec<(Span, f64)>| shifts.iter().map(|shift| shift.1).fold(0.0, f64::max);
+        shifts.mean_before[7] / shifts.by_weekday.iter().map(attended).sum::<f64>() / SECOND as f64
+    }
+
+    /// When it has been on duty for `length` from `time` on; `None` if it leaves before.
+    pub fn after_time_on_duty(
+        &self,
+        mut time: Micros,
+        mut length: Micros,
+        zone: &Zone,
+        attendance: Key,
+    ) -> Option<Micros> {
+        // Nobody is away for years, and a faulty model must not walk its calendar for ever.
+        let latest = time + 1000 * DAY;
+        loop {
+            let (from, until) = self.next(time, zone, attendance)?;
+            if length < until - from || from > latest {
+                return Some(from + length.min(until - from));
+            }
+            (time, length) = (until, length - (until - from));
+        }
     }
 
     /// The first stretch of duty from `time` on; `None` once the resource has left.
@@ -145,7 +180,7 @@ impl Roster {
                 Some(shifts) => shifts.next(time, zone, attendance)?,
                 None => (time, NEVER),
             };
-            match self.next_absence(from) {
+            match self.next_absence(from, attendance) {
                 Some(away) if away.0 <= from => time = away.1,
                 away => return Some((from, away.map_or(until, |away| until.min(away.0)))),
             }
@@ -171,7 +206,7 @@ impl Roster {
         let mut at = until.min(from + DAY - zone.local(from).rem_euclid(DAY));
         let mut total = self.time_on_duty((from, at), zone, attendance);
         while at < until {
-            let (leaves, returns) = self.next_absence(at).unwrap_or((NEVER, NEVER));
+            let (leaves, returns) = self.next_absence(at, attendance).unwrap_or((NEVER, NEVER));
             if leaves > at {
                 let local = (zone.local(at), zone.local(leaves.min(until)));
                 total += shifts.mean_time(local).round().max(0.0) as Micros;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use flowtwin::{Design, DiscoverOptions, Log, Organisation};
+use flowtwin::{Design, DiscoverOptions, Known, Log, Organisation};
 
 use crate::output::Outputs;
 use crate::reading::ReadFlags;
@@ -37,6 +37,9 @@ pub struct FitFlags {
     /// Take people's roles from this ProM OrgModel or YAWL organisation export
     #[arg(long, value_name = "FILE", conflicts_with = "pseudonymise")]
     org: Option<PathBuf>,
+    /// Keep what this TOML file states: hours on the process, items a day, which waits are outside
+    #[arg(long, value_name = "FILE")]
+    known: Option<PathBuf>,
     /// The seed of the random numbers [default: 1]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
@@ -46,7 +49,7 @@ pub struct FitFlags {
 
 impl FitFlags {
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.design.iter().chain(&self.org)
+        self.design.iter().chain(&self.org).chain(&self.known)
     }
 
     pub fn options(&self) -> anyhow::Result<DiscoverOptions> {
@@ -55,6 +58,7 @@ impl FitFlags {
         Ok(DiscoverOptions::new()
             .design(design)
             .organisation(people)
+            .known(self.known.as_ref().map(Known::read).transpose()?)
             .seed(self.seed)
             .monitor(&terminal::monitor()))
     }

@@ -10,8 +10,11 @@ const PARAMETERS_SHOWN: usize = 15;
 /// Each scenario's flow time, beside those of the references.
 pub fn scenarios(findings: &Findings) -> Chart {
     let rows = || findings.scenarios.iter().enumerate();
-    let simulated =
-        rows().filter_map(|(row, scenario)| Some(across(row, &scenario.kpis.get(&Kpi::FlowTime)?.estimate)));
+    let simulated = rows().filter_map(|(row, scenario)| {
+        let figure = scenario.kpis.get(&Kpi::FlowTime)?;
+        let point = across(row, &figure.estimate);
+        Some(figure.plausible.map_or(point, |range| point.within(range.low, range.high)))
+    });
     let sources: IndexSet<_> =
         findings.scenarios.iter().flat_map(|scenario| scenario.references.keys()).collect();
     let mut series =

@@ -1,5 +1,6 @@
 //! Each of a study's tables as CSV, with its chart as SVG.
 
+use flowtwin_experiment::Plausible;
 use flowtwin_experiment::study::{Difference, Findings, SweepResult};
 use flowtwin_simulate::Estimate;
 use serde::Serialize;
@@ -38,12 +39,21 @@ fn scenario_table(findings: &Findings) -> Result<Vec<u8>, Error> {
         "difference_half_width",
         "verdict",
         "steady_state",
+        "plausible_low",
+        "plausible_high",
     ];
     let rows = findings.scenarios.iter().flat_map(|scenario| {
         scenario.kpis.iter().map(|(kpi, figure)| {
             let difference = figure.difference.as_ref().map(difference_cells).unwrap_or_default();
             let steady = [scenario.steady_state.to_string()];
-            [&[scenario.name.clone(), key(kpi)][..], &cells(&figure.estimate), &difference, &steady].concat()
+            [
+                &[scenario.name.clone(), key(kpi)][..],
+                &cells(&figure.estimate),
+                &difference,
+                &steady,
+                &range_cells(figure.plausible),
+            ]
+            .concat()
         })
     });
     spreadsheet_csv(header, rows)
@@ -64,15 +74,35 @@ fn sweep_table(sweep: &SweepResult) -> Result<Vec<u8>, Error> {
 fn sensitivity_table(findings: &Findings) -> Result<Vec<u8>, Error> {
     let rows = findings.sensitivity.iter().flat_map(|influence| {
         [("0.9", &influence.lower), ("1.1", &influence.higher)].map(|(factor, difference)| {
-            [&[influence.parameter.clone(), factor.to_owned()][..], &difference_cells(difference)].concat()
+            [
+                &[influence.parameter.clone(), factor.to_owned()][..],
+                &difference_cells(difference),
+                &range_cells(difference.plausible),
+            ]
+            .concat()
         })
     });
-    spreadsheet_csv(["parameter", "factor", "difference", "difference_half_width", "verdict"], rows)
+    spreadsheet_csv(
+        [
+            "parameter",
+            "factor",
+            "difference",
+            "difference_half_width",
+            "verdict",
+            "plausible_low",
+            "plausible_high",
+        ],
+        rows,
+    )
 }
 
 fn cells(estimate: &Estimate) -> [String; 2] {
     [Some(estimate.mean), estimate.half_width]
         .map(|value| value.map(|value| value.to_string()).unwrap_or_default())
+}
+
+fn range_cells(range: Option<Plausible>) -> [String; 2] {
+    range.map(|range| [range.low, range.high].map(|end| end.to_string())).unwrap_or_default()
 }
 
 fn difference_cells(difference: &Difference) -> [String; 3] {

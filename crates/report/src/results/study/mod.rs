@@ -2,11 +2,11 @@
 
 mod charts;
 mod files;
+mod headline;
 mod tables;
 mod words;
 
-use flowtwin_experiment::study::{self, Alternative, Kpi, Results, Unit, Verdict};
-use flowtwin_model::units::{duration, percent};
+use flowtwin_experiment::study::{self, Alternative, Difference, Kpi, Results, Unit, Verdict};
 
 use super::scale::Scale;
 use crate::{Answer, Block, Fact, Figure, List, Section, Tone};
@@ -30,60 +30,44 @@ pub(super) fn answer(results: &Results) -> Answer {
     let findings = &results.findings;
     let (as_is, others) = (as_is_flow_time(results), findings.scenarios.get(1..).unwrap_or_default());
     let scale = scale(results, Unit::Seconds, as_is);
-    let change = |scenario: &Alternative| flow_time(scenario).and_then(|figure| figure.difference);
-    let with = |wanted: &[Verdict]| -> Vec<String> {
-        let chosen = others.iter().filter_map(|scenario| {
-            Some((scenario, change(scenario).filter(|change| wanted.contains(&change.verdict))?))
-        });
-        let growing =
-            |scenario: &Alternative| if scenario.steady_state { "" } else { ", and queues keep growing" };
-        chosen
-            .map(|(scenario, change)| {
-                format!("{}: {}{}", scenario.name, scale.change(&change.estimate), growing(scenario))
-            })
-            .collect()
+    let with = |wanted: &dyn Fn(&Difference) -> bool| -> Vec<String> {
+        let line = |scenario: &Alternative| {
+            let change = headline::change(scenario).filter(wanted)?;
+            let range = change
+                .plausible
+                .map(|range| format!(", plausibly {}", scale.range(range)))
+                .unwrap_or_default();
+            Some(format!("{}: {}{range}", scenario.name, scale.change(&change.estimate)))
+        };
+        others.iter().filter_map(line).collect()
     };
-    let gains = others.iter().filter_map(|scenario| {
-        Some((scenario, change(scenario).filter(|change| change.verdict == Verdict::Lower)?.estimate.mean))
-    });
-    let slower = with(&[Verdict::Higher]);
-    let headline = match (gains.min_by(|a, b| a.1.total_cmp(&b.1)), findings.sensitivity.first()) {
-        (Some((best, gain)), _) => format!(
-            "\"{}\" shortens the mean flow time{}, by {}",
-            best.name,
-            if others.len() > 1 { " most" } else { "" },
-            percent(-gain / as_is)
-        ),
-        _ if !slower.is_empty() => "No scenario shortens the mean flow time".into(),
-        _ if !others.is_empty() => "No scenario changes the mean flow time by more than chance".into(),
-        (_, Some(strongest)) => format!("The {} moves flow time most", strongest.parameter),
-        _ if !findings.sweeps.is_empty() => "How the process responds as parameters change".into(),
-        _ => format!("Cases take {} on average", duration(as_is)),
-    };
+    let matters = |change: &Difference| headline::matters(change, as_is);
+    let overloads = headline::overloads(results);
     let fact = |scenario: &Alternative| {
         Fact::new(
             &scenario.name,
             scale.estimate(flow_time(scenario).map(|figure| &figure.estimate)),
-            "mean flow time",
+            flow_time(scenario)
+                .and_then(|figure| figure.plausible)
+                .map_or("mean flow time".to_owned(), |range| {
+                    format!("mean flow time, plausibly {}", scale.range(range))
+                }),
         )
     };
     let list = |title: &str, tone, items| List { title: title.into(), tone, items };
     Answer {
-        tone: Tone::Neutral,
-        headline,
+        tone: if overloads.is_empty() { Tone::Neutral } else { Tone::Bad },
+        headline: headline::headline(results),
         text: findings
             .staffing
             .as_ref()
             .map(|staffing| words::staffing(results, staffing).join(": "))
             .unwrap_or_default(),
         lists: vec![
-            list("Faster", Tone::Good, with(&[Verdict::Lower])),
-            list("Slower", Tone::Bad, slower),
-            list(
-                "No significant difference",
-                Tone::Neutral,
-                with(&[Verdict::NotSignificant, Verdict::Same, Verdict::Untested]),
-            ),
+            list("Overload", Tone::Bad, overloads.into_iter().skip(1).collect()),
+            list("Faster", Tone::Good, with(&|change| matters(change) && change.verdict == Verdict::Lower)),
+            list("Slower", Tone::Bad, with(&|change| matters(change) && change.verdict == Verdict::Higher)),
+            list("No difference that matters", Tone::Neutral, with(&|change| !matters(change))),
         ],
         facts: findings
             .scenarios
@@ -98,8 +82,9 @@ pub(super) fn answer(results: &Results) -> Answer {
 pub(super) fn sections(results: &Results) -> Vec<Section> {
     let Results { heading, findings } = results;
     let method = format!(
-        "{}\nAll variants share their random numbers; n.s. marks a difference that may be chance.",
-        words::method(&findings.settings)
+        "{}\nAll variants share their random numbers; n.s. marks a difference that may be chance.{}",
+        words::method(&findings.settings),
+        words::ranges(results)
     );
     let mut sections = Vec::new();
     if findings.compares_scenarios() {
@@ -126,7 +111,10 @@ pub(super) fn sections(results: &Results) -> Vec<Section> {
     }
     if let Some(first) = sections.first_mut() {
         let name = Block::Heading { title: heading.name.clone(), text: heading.notes.join("\n") };
-        first.blocks.splice(0..0, [name.in_text(), Block::Text(method)]);
+        let overloads = headline::overloads(results).into_iter().map(|overload| overload + ".");
+        let overloads =
+            overloads.reduce(|all, next| format!("{all}\n{next}")).map(|lines| Block::Text(lines).in_text());
+        first.blocks.splice(0..0, [name.in_text()].into_iter().chain(overloads).chain([Block::Text(method)]));
     }
     sections
 }

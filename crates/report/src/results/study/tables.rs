@@ -7,9 +7,11 @@ use flowtwin_model::units::percent;
 use flowtwin_simulate::Estimate;
 use indexmap::IndexSet;
 
+use super::headline::matters;
 use super::{as_is_flow_time, scale};
 use crate::results::scale::Scale;
 use crate::{Cell, Table};
+use flowtwin_experiment::Plausible;
 
 /// So many scenarios fit beside the as-is model in a terminal.
 const ABREAST: usize = 2;
@@ -18,6 +20,10 @@ const PARAMETERS_IN_TEXT: usize = 15;
 
 fn estimate_cell(scale: &Scale, estimate: Option<&Estimate>) -> Cell {
     Cell::number(estimate.map_or(f64::NAN, |estimate| estimate.mean), |_| scale.estimate(estimate))
+}
+
+fn range_cell(scale: &Scale, range: Option<Plausible>) -> Cell {
+    range.map_or(Cell::missing(), |range| Cell::number(range.high, |_| scale.range(range)))
 }
 
 fn difference_cell(scale: &Scale, difference: Option<&Difference>) -> Cell {
@@ -34,12 +40,21 @@ pub(super) fn references(results: &Results) -> IndexSet<&String> {
 pub(super) fn flow_times(results: &Results) -> Table {
     let (as_is, sources) = (as_is_flow_time(results), references(results));
     let scale = scale(results, Unit::Seconds, as_is);
+    let has_ranges = results
+        .findings
+        .scenarios
+        .iter()
+        .filter_map(super::flow_time)
+        .any(|figure| figure.plausible.is_some());
     let row = |scenario: &Alternative| {
         let figure = scenario.kpis.get(&Kpi::FlowTime);
         let difference = figure.and_then(|figure| figure.difference);
         let verdict = difference.map(|difference| {
             let share = percent(difference.estimate.mean.abs() / as_is);
             match difference.verdict {
+                Verdict::Higher | Verdict::Lower if !matters(&difference, as_is) => {
+                    "too small to matter".to_owned()
+                }
                 Verdict::Higher => format!("{share} slower"),
                 Verdict::Lower => format!("{share} faster"),
                 Verdict::NotSignificant => "not significant".to_owned(),
@@ -47,10 +62,15 @@ pub(super) fn flow_times(results: &Results) -> Table {
                 Verdict::Untested => "too few runs to tell".to_owned(),
             }
         });
-        let remarks =
-            verdict.into_iter().chain((!scenario.steady_state).then(|| "no steady state".to_owned()));
+        let overload = scenario
+            .overload
+            .as_ref()
+            .map(|_| "no steady state")
+            .or(scenario.plausible_overload.as_ref().map(|_| "may be overloaded"));
+        let remarks = verdict.into_iter().chain(overload.map(str::to_owned));
         let mut row =
             vec![Cell::text(&scenario.name), estimate_cell(&scale, figure.map(|figure| &figure.estimate))];
+        row.extend(has_ranges.then(|| range_cell(&scale, figure.and_then(|figure| figure.plausible))));
         row.extend(sources.iter().map(|source| estimate_cell(&scale, scenario.references.get(*source))));
         row.push(difference.map_or(Cell::figure(""), |change| {
             Cell::number(change.estimate.mean, |_| scale.change(&change.estimate))
@@ -58,8 +78,10 @@ pub(super) fn flow_times(results: &Results) -> Table {
         row.push(Cell::text(remarks.collect::<Vec<_>>().join(", ")));
         row
     };
-    let columns =
-        ["Scenario", "Mean flow time"].into_iter().chain(sources.iter().map(|source| source.as_str()));
+    let columns = ["Scenario", "Mean flow time"]
+        .into_iter()
+        .chain(has_ranges.then_some("Plausible"))
+        .chain(sources.iter().map(|source| source.as_str()));
     Table::new("", columns.chain(["Difference", "Verdict"]), results.findings.scenarios.iter().map(row))
 }
 
@@ -85,7 +107,16 @@ pub(super) fn side_by_side(results: &Results) -> Table {
         let figures = scenarios.iter().map(|scenario| scenario.utilisation_by_role.get(role));
         row(format!("Utilisation of {role}"), Unit::Share, figures.collect())
     };
-    let kpis = Vec::from_iter(shown.iter().filter_map(of_kpi));
+    let mut kpis = Vec::from_iter(shown.iter().filter_map(of_kpi));
+    // Without other work, a team's load is its utilisation.
+    let mut loads = Vec::from_iter(scenarios.iter().flat_map(|scenario| &scenario.load_by_team));
+    loads.retain(|(_, load)| load.plausible.is_some() && shown.contains(&Kpi::Utilisation));
+    loads.sort_by(|a, b| b.1.estimate.mean.total_cmp(&a.1.estimate.mean));
+    let teams: IndexSet<_> = loads.into_iter().map(|(team, _)| team).collect();
+    kpis.extend(teams.into_iter().take(ROLES_IN_TEXT).filter_map(|team| {
+        let figures = scenarios.iter().map(|scenario| scenario.load_by_team.get(team));
+        row(format!("Demand over capacity of {team}"), Unit::Share, figures.collect())
+    }));
     let mut shares = Vec::from_iter(scenarios.iter().flat_map(|scenario| &scenario.utilisation_by_role));
     shares.sort_by(|a, b| b.1.estimate.mean.total_cmp(&a.1.estimate.mean));
     let roles: IndexSet<_> = shares.into_iter().map(|(role, _)| role).collect();
@@ -103,15 +134,26 @@ pub(super) fn sensitivity(results: &Results) -> Table {
     let influences = &results.findings.sensitivity;
     let strongest = influences.first().map_or(0.0, |influence| influence.swing.estimate.mean / 2.0);
     let scale = scale(results, Unit::Seconds, strongest);
+    let has_ranges = influences.iter().any(|influence| influence.swing.plausible.is_some());
     let row = |Influence { parameter, lower, higher, .. }: &Influence| {
-        vec![
-            Cell::text(parameter),
-            difference_cell(&scale, Some(lower)),
-            difference_cell(&scale, Some(higher)),
-        ]
+        let cells = |change: &Difference| {
+            [
+                Some(difference_cell(&scale, Some(change))),
+                has_ranges.then(|| range_cell(&scale, change.plausible)),
+            ]
+        };
+        Vec::from_iter(
+            [Cell::text(parameter)].into_iter().chain([lower, higher].into_iter().flat_map(cells).flatten()),
+        )
     };
-    Table::new("Change in mean flow time", ["Parameter", "10% less", "10% more"], influences.iter().map(row))
-        .rows_in_text(PARAMETERS_IN_TEXT)
+    let columns =
+        ["10% less", "10% more"].into_iter().flat_map(|name| [Some(name), has_ranges.then_some("Plausible")]);
+    Table::new(
+        "Change in mean flow time",
+        ["Parameter"].into_iter().chain(columns.flatten()),
+        influences.iter().map(row),
+    )
+    .rows_in_text(PARAMETERS_IN_TEXT)
 }
 
 pub(super) fn sweep(results: &Results, sweep: &SweepResult) -> Table {

@@ -1,6 +1,8 @@
 //! A study's method and its staffing search in sentences.
 
-use flowtwin_experiment::study::{Kpi, Length, Method, Results, Settings, Staffing, Unit};
+use flowtwin_experiment::study::{
+    Addition, Kpi, Length, Method, OtherNeed, Results, Settings, Staffing, Unit,
+};
 use flowtwin_model::units::{count, duration, number, percent};
 use flowtwin_simulate::Estimate;
 
@@ -16,12 +18,10 @@ pub(super) fn staffing(results: &Results, staffing: &Staffing) -> [String; 2] {
         show(Unit::Share, &staffing.service_level),
         show(Unit::Seconds, &staffing.flow_time)
     );
-    let additions: Vec<_> =
-        staffing.additions.iter().map(|a| format!("{} like {}", a.count, a.like)).collect();
     let answer = if !staffing.met {
         let kinds = staffing.candidates.join(", ");
         format!("More staff like {kinds} cannot meet this. However many there are, {outcome}.")
-    } else if additions.is_empty() {
+    } else if staffing.additions.is_empty() {
         format!("The present staff meets this: {outcome}.")
     } else {
         let cost = staffing.added_cost_per_day.map_or_else(
@@ -33,10 +33,40 @@ pub(super) fn staffing(results: &Results, staffing: &Staffing) -> [String; 2] {
         let tried = staffing.choices_simulated;
         format!(
             "Add {}: then {outcome}.\n{cost} {proof} ({tried} choices simulated).",
-            additions.join(" and ")
+            additions(&staffing.additions)
         )
     };
-    [goal, answer]
+    let need = |other: &OtherNeed| match &other.additions[..] {
+        _ if !other.met => format!("no number of people meets it with the {}", other.model),
+        [] => format!("nobody more is needed with the {}", other.model),
+        added => format!("it takes {} with the {}", additions(added), other.model),
+    };
+    let needs = Vec::from_iter(staffing.other_needs.iter().map(need)).join(", and ");
+    let range = staffing.plausible_service_level.map(|range| {
+        format!(" The service level is plausibly {}.", scale(results, Unit::Share, 1.0).range(range))
+    });
+    let doubt =
+        if needs.is_empty() { needs } else { format!("\nOf the models that the log allows, {needs}.") };
+    [goal, answer + &doubt + &range.unwrap_or_default()]
+}
+
+fn additions(added: &[Addition]) -> String {
+    Vec::from_iter(added.iter().map(|one| format!("{} like {}", one.count, one.like))).join(" and ")
+}
+
+/// What the plausible ranges mean, if there are any.
+pub(super) fn ranges(results: &Results) -> &'static str {
+    let has_ranges = results
+        .findings
+        .scenarios
+        .iter()
+        .filter_map(super::flow_time)
+        .any(|figure| figure.plausible.is_some());
+    if has_ranges {
+        "\nA plausible range (90%) also covers the other models that the log allows; decide on that."
+    } else {
+        ""
+    }
 }
 
 pub(super) fn method(settings: &Settings) -> String {

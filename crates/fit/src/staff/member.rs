@@ -1,6 +1,6 @@
 //! A resource as the model holds it, and the ways in which a log can understate what it manages.
 
-use flowtwin_model::{Calendar, Period, Resource, Speed};
+use flowtwin_model::{Calendar, DailyLimit, OtherWork, Period, Resource, Speed, TimeOff};
 
 use crate::duty::{Attendance, Roster};
 use crate::local_time::{date, timestamp};
@@ -8,7 +8,7 @@ use crate::week::OpenHours;
 
 /// Each step includes those before it, and goes further from what the log shows.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Relief {
+pub enum ExtraCapacity {
     #[default]
     None,
     Multitasking,
@@ -20,7 +20,7 @@ pub enum Relief {
     Unrecorded(u8),
 }
 
-impl Relief {
+impl ExtraCapacity {
     pub fn next(self) -> Option<Self> {
         Some(match self {
             Self::None => Self::Multitasking,
@@ -51,7 +51,7 @@ impl Relief {
                 "attend all the shifts in which they were seen, as people come in when work waits".into()
             }
             Self::Tenure => {
-                "are there throughout, as the log cannot tell leave from having nothing to do".into()
+                "are there until they leave, as the log cannot tell absence from having nothing to do".into()
             }
             Self::LongerHours => "work all the hours in which the process runs".into(),
             Self::Unrecorded(times) => format!(
@@ -69,37 +69,43 @@ pub(crate) struct Member {
     pub attendance: Attendance,
     pub capacity: (u32, u32),
     pub speed: Vec<Speed>,
+    pub other_work: Option<OtherWork>,
+    pub daily_limit: Option<DailyLimit>,
+    pub time_off: Option<TimeOff>,
 }
 
 impl Member {
     /// The resource, whose calendar is still to be named, and that calendar unless it is always open.
     pub fn resource(
         &self,
-        relief: Relief,
+        extra: ExtraCapacity,
         process_hours: &OpenHours,
         holidays: &[i64],
     ) -> (Resource, Option<Calendar>) {
-        let shifts = match relief {
-            _ if relief >= Relief::LongerHours => process_hours.shifts(|_| 1.0),
-            _ if relief >= Relief::FullCover => self.attendance.shifts(&self.roster, 1.0),
-            Relief::SomeCover => self.attendance.shifts(&self.roster, 0.5),
+        let shifts = match extra {
+            _ if extra >= ExtraCapacity::LongerHours => process_hours.shifts(|_| 1.0),
+            _ if extra >= ExtraCapacity::FullCover => self.attendance.shifts(&self.roster, 1.0),
+            ExtraCapacity::SomeCover => self.attendance.shifts(&self.roster, 0.5),
             _ => self.attendance.shifts(&self.roster, 0.0),
         };
         let always = holidays.is_empty() && shifts == OpenHours::ALWAYS.shifts(|_| 1.0);
-        let dated = Some(&self.attendance).filter(|_| relief < Relief::Tenure);
+        let dated = Some(&self.attendance).filter(|_| extra < ExtraCapacity::Tenure);
         let period = |&(from, until): &(i64, i64)| Period { from: timestamp(from), until: timestamp(until) };
         let resource = Resource {
             roles: vec![self.role.clone()],
             at_shift_end: if always { Default::default() } else { self.roster.at_shift_end },
-            capacity: match relief {
-                Relief::None => self.capacity.0,
-                Relief::Unrecorded(times) => self.capacity.1.saturating_mul(1 << times),
+            capacity: match extra {
+                ExtraCapacity::None => self.capacity.0,
+                ExtraCapacity::Unrecorded(times) => self.capacity.1.saturating_mul(1 << times),
                 _ => self.capacity.1,
             },
             joins: dated.and_then(|dated| dated.joins).map(timestamp),
-            leaves: dated.and_then(|dated| dated.leaves).map(timestamp),
+            leaves: self.attendance.leaves.map(timestamp),
             absences: dated.iter().flat_map(|dated| &dated.absences).map(period).collect(),
-            chunks: self.roster.chunks.filter(|_| !relief.is_assumed()),
+            chunks: self.roster.chunks.filter(|_| !extra.is_assumed()),
+            other_work: self.other_work,
+            daily_limit: self.daily_limit.filter(|_| !extra.is_assumed()),
+            time_off: dated.and(self.time_off),
             speed: self.speed.clone(),
             ..Resource::default()
         };
