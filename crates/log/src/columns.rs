@@ -24,6 +24,8 @@ pub(crate) enum Column {
     /// Says which of a row's times flowtwin estimated when it wrote the file.
     Estimated,
     Suspended,
+    Duration,
+    Sort,
 }
 
 /// How well a name fits a standard column; the least is best.
@@ -46,14 +48,20 @@ impl Fit {
 }
 
 const ANY_TIME: &str = "timestamp eventtime eventtimestamp datetime eventdate time date ts zeitstempel zeitpunkt \
-    datum tijdstip fecha horodatage";
+    datum tijdstip fecha horodatage время дата 时间 時間 日時 시간";
 const TIME_WORDS: &str = "timestamp time date datetime at on zeit datum tijd fecha";
 /// Words that may stand beside a column's word without changing its meaning: "Order No" but not "Order Value".
 const FILLERS: &str = "id no nr num number key code name ref reference identifier the by to of en text label \
-    description";
+    description nummer n numéro número numero de du del di von durch par por door sys display full first last номер";
+/// Those that may be attached to it.
+const ATTACHED: [&str; 12] =
+    ["id", "no", "nr", "num", "number", "nummer", "key", "code", "name", "ref", "by", "to"];
+/// Words that make a time a plan, and not a record.
+const PLANS: &str = "planned plan due expected target scheduled deadline sla promised forecast estimated birth expiry \
+    valid geplant fällig frist soll prévue prevista";
 
 impl Column {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Case,
         Self::Activity,
         Self::Resource,
@@ -64,6 +72,8 @@ impl Column {
         Self::End,
         Self::Estimated,
         Self::Suspended,
+        Self::Duration,
+        Self::Sort,
     ];
     pub const TIMES: [Self; 3] = [Self::Enabled, Self::Start, Self::End];
 
@@ -84,6 +94,8 @@ impl Column {
             Self::End => "end_time",
             Self::Estimated => "estimated",
             Self::Suspended => "suspended_seconds",
+            Self::Duration => "duration",
+            Self::Sort => "sort_key",
         }
     }
 
@@ -97,6 +109,8 @@ impl Column {
             Self::Enabled => names.enabled.as_deref(),
             Self::Start => names.start.as_deref(),
             Self::End => names.end.as_deref(),
+            Self::Duration => names.duration.as_deref(),
+            Self::Sort => names.sort.as_deref(),
             Self::Estimated | Self::Suspended => None,
         }
     }
@@ -105,23 +119,33 @@ impl Column {
     fn vocabulary(self) -> (&'static str, &'static str) {
         match self {
             Self::Case => (
-                "caseid caseconceptname case traceid trace processinstanceid processinstance",
-                "case trace fall zaak caso dossier ticket incident claim application request order invoice vorgang",
+                "caseid caseconceptname case traceid trace processinstanceid processinstance casekey procinstid \
+                 processinstancekey",
+                "case trace fall zaak caso cas dossier ticket incident issue claim application request order invoice \
+                 opportunity vorgang auftrag bestellung antrag commande demande pedido expediente solicitud pratica \
+                 sprawa ärende patient parent object document documentkey vbeln ebeln belnr aufnr banfn дело заявка \
+                 заявки случай кейс 案件 案例 ケース 사례 케이스 订单 工单",
             ),
             Self::Activity => (
-                "activity conceptname activityname workflowmodelelement task taskname eventname",
-                "activity aktivität aktivitaet activiteit actividad activité task step operation action event \
-                 tätigkeit schritt",
+                "activity conceptname activityname workflowmodelelement task taskname eventname activityen actname \
+                 flownodename",
+                "activity aktivität aktivitaet activiteit actividad activité attività atividade aktivitet czynność \
+                 task step operation action event act flownode tätigkeit schritt aufgabe aktion ereignis taak stap tâche \
+                 étape tarea tarefa tcode transaction действие операция этап активность 活动 活動 アクティビティ 作業 \
+                 활동 작업",
             ),
             Self::Resource => (
                 "resource orgresource originator user performer",
-                "resource ressource recurso user username agent employee worker operator performer performed \
-                 executed actor assignee assigned staff person clerk who bearbeiter benutzer mitarbeiter medewerker \
-                 usuario utilisateur machine",
+                "resource ressource recurso risorsa user username agent employee worker operator performer performed \
+                 executed actor author edited changed updated modified completed processed handled done assignee assigned \
+                 staff person clerk technician updater who intervenant provider owner bearbeiter sachbearbeiter benutzer mitarbeiter geändert medewerker \
+                 gebruiker usuario usuário utilisateur utente użytkownik användare responsable uname usnam aenam ernam \
+                 machine created исполнитель сотрудник пользователь ресурс 资源 資源 担当者 员工 处理人 リソース 담당자 자원",
             ),
-            Self::Lifecycle => {
-                ("lifecycle lifecycletransition transition", "lifecycle transition type status state")
-            }
+            Self::Lifecycle => (
+                "lifecycle lifecycletransition transition lifecyclestate",
+                "lifecycle transition type status state statut estado stato zustand phase",
+            ),
             Self::Instance => ("instance conceptinstance activityinstance activityinstanceid workitemid", ""),
             Self::Enabled => (
                 "enabledtime enabletime enabledtimestamp timeenabled enabled enablementtime",
@@ -129,48 +153,68 @@ impl Column {
             ),
             Self::Start => (
                 "starttime starttimestamp timestart timestampstart start startdate startdatetime started startedat",
-                "start started begin began beginn startzeit starttijd startdatum inicio début from",
+                "start started begin began beginn startzeit starttijd startdatum inicio início inizio début debut anfang from von начало начала 开始 開始 시작",
             ),
             Self::End => (
                 "endtime timetimestamp endtimestamp completetimestamp completetime timecomplete timeend \
                  timestampend end enddate enddatetime completiontime completedat",
                 "end ended complete completed completion finish finished stop ende endzeit enddatum eind einde \
-                 eindtijd fin until to",
+                 eindtijd fin fim fine until to bis конец окончание окончания 结束 終了 종료",
             ),
             Self::Estimated => ("estimated", ""),
             Self::Suspended => ("suspendedseconds", ""),
+            Self::Duration => (
+                "duration",
+                "duration dauer durée duree duración duracion duração durata duur elapsed spent processing handling handle \
+                 service effort bearbeitungszeit bearbeitungsdauer dur длительность",
+            ),
+            Self::Sort => (
+                "sorting sortkey sort sortorder sortindex",
+                "sorting sort sequence seq order index position rank step event line count changenr reihenfolge id nr no",
+            ),
         }
     }
 
-    pub(crate) fn fit(self, name: &str) -> Option<Fit> {
-        let place = |list: &str, word: &str| {
-            list.contains(word).then(|| list.split_whitespace().position(|other| other == word))?
-        };
+    pub fn fit(self, name: &str) -> Option<Fit> {
         let (words, (whole_names, own_words)) = (words(name), self.vocabulary());
         let whole = words.concat();
-        if let Some(place) = place(whole_names, &whole) {
+        // Some exports put "event" before each name, and OCEL its own.
+        let bare =
+            ["event", "ocel"].iter().find(|prefix| words.first().is_some_and(|first| first == *prefix));
+        let bare = bare.map(|prefix| &whole[prefix.len()..]).filter(|_| self != Self::Instance);
+        let place_of_name = |list| place(list, &whole).or_else(|| place(list, bare?));
+        if let Some(place) = place_of_name(whole_names) {
             return Some(Fit::Exact(place));
         }
         if case_attribute_name(name).is_some() {
             return None;
         }
-        let is_time = Self::TIMES.contains(&self);
-        if let Some(place) = place(ANY_TIME, &whole).filter(|_| self == Self::End) {
+        if let Some(place) = place_of_name(ANY_TIME).filter(|_| self == Self::End) {
             return Some(Fit::AnyTime(place));
         }
-        // "caseno" and "fallnr" have their filler attached.
+        // "caseno" and "fallnr" have their filler attached, and East Asian scripts have no spaces.
         let own = |word: &String| {
-            let stems = FILLERS.split_whitespace().filter_map(|filler| word.strip_suffix(filler));
-            stems.chain([word.as_str()]).filter_map(|stem| place(own_words, stem)).min()
+            let stems = ATTACHED.iter().filter_map(|filler| word.strip_suffix(filler));
+            let stems = stems.flat_map(|stem| [stem, stem.strip_suffix('s').unwrap_or(stem)]);
+            let inside =
+                || own_words.split_whitespace().position(|own| own >= "\u{3040}" && word.contains(own));
+            stems
+                .chain([word.as_str()])
+                .filter_map(|stem| place(own_words, stem))
+                .min()
+                .or_else(|| (!word.is_ascii()).then(inside)?)
         };
         let harmless = |word: &String| own(word).is_some() || place(FILLERS, word).is_some();
-        let is_plan = |word: &String| place("planned plan due expected target scheduled", word).is_some();
-        let any_words_do = is_time || self == Self::Lifecycle;
-        if words.iter().any(is_plan) || !(any_words_do || words.iter().all(harmless)) {
-            return None;
-        }
+        let any_words_do =
+            Self::TIMES.contains(&self) || [Self::Lifecycle, Self::Duration, Self::Sort].contains(&self);
         let time_word = self == Self::End && words.iter().any(|word| place(TIME_WORDS, word).is_some());
-        words.iter().filter_map(own).min().map(Fit::Word).or(time_word.then_some(Fit::TimeWord))
+        let fit = words.iter().filter_map(own).min().map(Fit::Word).or(time_word.then_some(Fit::TimeWord))?;
+        ((any_words_do || words.iter().all(harmless)) && !is_plan(name)).then_some(fit)
+    }
+
+    /// Whether the name has this column's own word in it, and not only that of any time.
+    pub fn is_named_in(self, name: &str) -> bool {
+        matches!(self.fit(name), Some(Fit::Exact(_) | Fit::Word(_)))
     }
 
     pub fn suits(self, name: &str, chosen: &ColumnNames) -> bool {
@@ -179,6 +223,20 @@ impl Column {
             None => self.fit(name).is_some(),
         }
     }
+}
+
+/// A word's place in a list with spaces between the words.
+pub(crate) fn place(list: &str, word: &str) -> Option<usize> {
+    list.contains(word).then(|| list.split_whitespace().position(|other| other == word))?
+}
+
+/// Whether one of the name's words is in the list.
+pub(crate) fn has_word(name: &str, list: &str) -> bool {
+    words(name).iter().any(|word| place(list, word).is_some())
+}
+
+pub(crate) fn is_plan(name: &str) -> bool {
+    has_word(name, PLANS)
 }
 
 /// In a table, `case:amount` and `(case) amount` are attributes of the case.
@@ -198,7 +256,7 @@ pub(crate) fn is_identifier(name: &str) -> bool {
 }
 
 /// `StartTime`, `start_time` and `Start time` all have the words "start" and "time".
-fn words(name: &str) -> Vec<String> {
+pub(crate) fn words(name: &str) -> Vec<String> {
     let (mut words, mut previous) = (Vec::<String>::new(), ' ');
     for letter in name.chars().take(100) {
         if letter.is_alphanumeric() {

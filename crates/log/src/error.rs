@@ -30,7 +30,7 @@ pub enum Cause {
     #[error("the file is empty")]
     Empty,
     #[error(
-        "this is {0}, not an event log in XES, MXML, CSV, Parquet or Excel; download or export the log again"
+        "this is {0}, not an event log in XES, MXML, CSV, JSON, OCEL, Parquet or Excel; download or export the log again"
     )]
     NotALog(String),
     #[error("the file is truncated or damaged ({0}); copy or export it again")]
@@ -63,6 +63,8 @@ pub enum Cause {
     MixedDates { column: String, text: String, other: String },
     #[error("{what} is past the limit of {limit}; if the file is sound, raise it with {flag}")]
     Limit { what: &'static str, limit: String, flag: &'static str },
+    #[error("this log is object-centric; name the type of object that is a case with --object-type: {0}")]
+    NoObjectType(String),
     #[error("{filter} {problem}")]
     Filter { filter: String, problem: String },
     #[error("--strict refuses this log: {0}")]
@@ -72,6 +74,8 @@ pub enum Cause {
 /// An [`Error`] that does not know its file yet.
 #[derive(Debug, Clone)]
 pub(crate) struct Refusal {
+    /// The file or sheet, where several were read.
+    pub part: Option<Box<str>>,
     pub place: Option<Place>,
     pub cause: Cause,
 }
@@ -80,7 +84,7 @@ pub(crate) type Result<T, E = Refusal> = std::result::Result<T, E>;
 
 impl Cause {
     pub(crate) fn at(self, place: impl Into<Option<Place>>) -> Refusal {
-        Refusal { place: place.into(), cause: self }
+        Refusal { part: None, place: place.into(), cause: self }
     }
 
     /// Limits are enforced inside readers, so their causes arrive wrapped in I/O errors.
@@ -111,6 +115,20 @@ impl Cause {
             _ => format!("the file has {}", list(known)),
         };
         Self::UnknownName { kind, name: name.into(), hint }
+    }
+}
+
+impl Place {
+    pub(crate) fn number(self) -> u32 {
+        let (Self::Line(number) | Self::Row(number)) = self;
+        number
+    }
+}
+
+impl Refusal {
+    pub(crate) fn within(self, name: &str) -> Self {
+        let part = self.part.map_or(name.into(), |inner| format!("{name}/{inner}").into());
+        Self { part: Some(part), ..self }
     }
 }
 

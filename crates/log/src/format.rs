@@ -10,11 +10,17 @@ pub enum Format {
     Csv,
     Parquet,
     Workbook,
+    Json,
+    Ocel,
     /// A polars frame in memory.
     Frame,
 }
 
 impl Format {
+    pub(crate) fn has_traces(self) -> bool {
+        matches!(self, Self::Xes | Self::Mxml)
+    }
+
     /// Whether the file says which values are numbers, so that its text is never taken for one.
     pub(crate) fn has_types(self) -> bool {
         matches!(self, Self::Xes | Self::Parquet | Self::Frame)
@@ -29,6 +35,8 @@ impl fmt::Display for Format {
             Self::Csv => "CSV",
             Self::Parquet => "Parquet",
             Self::Workbook => "workbook",
+            Self::Json => "JSON",
+            Self::Ocel => "OCEL",
             Self::Frame => "data frame",
         })
     }

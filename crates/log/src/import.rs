@@ -1,6 +1,6 @@
 //! Reads a log from start to end: file, table, events, work items.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use polars_core::frame::DataFrame;
 
@@ -22,42 +22,60 @@ pub struct Import {
     pub(crate) pseudonyms: rustc_hash::FxHashMap<String, std::sync::Arc<str>>,
 }
 
-/// Reads XES, MXML, CSV, Parquet or a workbook, plain, gzipped or zipped. The content tells which.
+/// Reads a log in any [`Format`], plain, gzipped or zipped, or the logs in a folder. The content tells the format.
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Import, Error> {
     read_events(path, options).map(|(import, _)| import)
 }
 
 /// Like [`read`], for a file's content. `name` appears in errors.
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Import, Error> {
-    let import = import(Source::Bytes(bytes.into()), options);
-    import.map(|(import, _)| import).map_err(|refusal| in_file(Path::new(name), refusal))
+    let read = |findings: &mut Findings| crate::read::read(Source::Bytes(bytes.into()), options, findings);
+    import(&[name.into()], read, options).map(|(import, _)| import)
 }
 
 /// Like [`read`], and keeps the events as they were before pairing.
 pub fn read_events(path: &Path, options: &ReadOptions) -> Result<(Import, Events), Error> {
-    Source::open(path).and_then(|source| import(source, options)).map_err(|refusal| in_file(path, refusal))
+    read_all(&[path.into()], options)
+}
+
+/// Like [`read_events`], for one log that is spread over several files with like columns.
+pub fn read_all(paths: &[PathBuf], options: &ReadOptions) -> Result<(Import, Events), Error> {
+    import(paths, |findings| crate::read::read_paths(paths, options, findings), options)
 }
 
 /// Like [`read`], for a table in memory. `name` appears in errors.
 pub fn read_frame(name: &str, frame: &DataFrame, options: &ReadOptions) -> Result<Import, Error> {
-    let mut findings = Findings::default();
-    let import = crate::read::frame::read(frame, Format::Frame, &mut findings)
-        .and_then(|raw| prepare(raw, options, findings));
-    import.map(|(import, _)| import).map_err(|refusal| in_file(Path::new(name), refusal))
+    let read = |findings: &mut Findings| crate::read::frame::read(frame, Format::Frame, findings);
+    import(&[name.into()], read, options).map(|(import, _)| import)
 }
 
-fn import(source: Source<'_>, options: &ReadOptions) -> Result<(Import, Events)> {
+fn import(
+    paths: &[PathBuf],
+    read: impl FnOnce(&mut Findings) -> Result<Raw>,
+    options: &ReadOptions,
+) -> Result<(Import, Events), Error> {
     let mut findings = Findings::default();
-    let raw = crate::read::read(source, options, &mut findings)?;
-    prepare(raw, options, findings)
+    read(&mut findings).and_then(|raw| prepare(raw, options, &mut findings)).map_err(|refusal| {
+        let Refusal { part, place, cause } = findings.in_its_part(refusal);
+        let file = match (paths, part) {
+            ([whole], Some(part)) => {
+                format!("{}/{part}", whole.display().to_string().trim_end_matches('/')).into()
+            }
+            (_, Some(part)) => (*part).into(),
+            (_, None) => paths.first().cloned().unwrap_or_default(),
+        };
+        Error { file, place, cause }
+    })
 }
 
-fn prepare(raw: Raw, options: &ReadOptions, mut findings: Findings) -> Result<(Import, Events)> {
-    let mut events = Events::new(raw, options, &mut findings)?;
-    events.find_duplicates(options.drop_duplicates, &mut findings);
-    let mut effects = filter::rename(&mut events, &options.filters, &mut findings)?;
+fn prepare(raw: Raw, options: &ReadOptions, findings: &mut Findings) -> Result<(Import, Events)> {
+    let raw = crate::read::ocel::flatten_table(raw, options, findings)?;
+    let mut events = Events::new(raw, options, findings)?;
+    events.find_duplicates(options.drop_duplicates, findings);
+    let mut effects = filter::rename(&mut events, &options.filters, findings)?;
+    events.find_artificial(&options.filters, findings);
     // Missing times are estimated from the whole log, before any filter hides what people were doing.
-    let (mut log, mut open_cases) = pairing::work_log(&events, &mut findings)?;
+    let (mut log, mut open_cases) = pairing::work_log(&events, findings)?;
     if options.timezone.is_none()
         && timezone_name(&log.timezone) == "UTC"
         && let Some(zone) = zone_shown_by(log.items.iter().map(|item| item.end))
@@ -72,11 +90,7 @@ fn prepare(raw: Raw, options: &ReadOptions, mut findings: Findings) -> Result<(I
     if options.strict {
         findings.refuse_any()?;
     }
-    effects.extend(filter::apply(&options.filters, &mut events, &mut log, &mut open_cases, &mut findings)?);
-    let summary = Summary::new(&events, &log, &open_cases, effects, findings);
+    effects.extend(filter::apply(&options.filters, &mut events, &mut log, &mut open_cases, findings)?);
+    let summary = Summary::new(&events, &log, &open_cases, effects, std::mem::take(findings));
     Ok((Import { log, open_cases, summary, pseudonyms: Default::default() }, events))
-}
-
-fn in_file(path: &Path, Refusal { place, cause }: Refusal) -> Error {
-    Error { file: path.into(), place, cause }
 }

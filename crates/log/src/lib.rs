@@ -36,10 +36,10 @@ pub use events::Events;
 pub use filter::FilterEffect;
 pub use findings::{Fault, Problem};
 pub use format::Format;
-pub use import::{Import, read, read_bytes, read_events, read_frame};
-pub use options::{ColumnNames, DateOrder, Decimal, Filters, Limits, ReadOptions};
+pub use import::{Import, read, read_all, read_bytes, read_events, read_frame};
+pub use options::{ColumnNames, DateOrder, Decimal, DurationUnit, Filters, Limits, ReadOptions};
 pub use polars_core::frame::DataFrame;
-pub use summary::{AttributeSummary, Period, Summary};
+pub use summary::{AttributeSummary, Guesses, Period, Summary};
 pub use time::{format_time, parse_timezone, timezone_name};
 pub use value::{Value, ValueType};
 pub use work_log::{

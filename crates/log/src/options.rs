@@ -2,6 +2,8 @@
 
 use jiff::tz::TimeZone;
 
+use crate::{DAY, HOUR, MINUTE, Micros, SECOND};
+
 /// The default guesses everything.
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {
@@ -17,6 +19,12 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The sheet of a workbook, or the file in a zip archive.
     pub part: Option<String>,
+    /// In a table with one row for each case: the columns that hold the times of its steps.
+    pub step_columns: Vec<String>,
+    /// The unit of the numbers in the duration column.
+    pub duration_unit: Option<DurationUnit>,
+    /// In an object-centric log: the type of the objects that become cases.
+    pub object_type: Option<String>,
     pub drop_duplicates: bool,
     /// Refuse a log that has any data problem.
     pub strict: bool,
@@ -60,12 +68,46 @@ pub struct ColumnNames {
     pub start: Option<String>,
     /// Also the only timestamp of a log that has one for each event.
     pub end: Option<String>,
+    /// Gives the end of a row that has only a start, or the start of one that has only an end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub duration: Option<String>,
+    /// Orders the events of a case that have the same time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sort: Option<String>,
+}
+
+impl ColumnNames {
+    /// Stands between the names of columns that are joined into one, and between their values.
+    pub const JOINER: &str = " + ";
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DurationUnit {
+    Milliseconds,
+    Seconds,
+    Minutes,
+    Hours,
+    Days,
+}
+
+impl DurationUnit {
+    pub const ALL: [Self; 5] = [Self::Milliseconds, Self::Seconds, Self::Minutes, Self::Hours, Self::Days];
+
+    pub fn name(self) -> &'static str {
+        ["milliseconds", "seconds", "minutes", "hours", "days"][self as usize]
+    }
+
+    pub(crate) fn length(self) -> Micros {
+        [SECOND / 1000, SECOND, MINUTE, HOUR, DAY][self as usize]
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DateOrder {
     DayFirst,
     MonthFirst,
+    /// For dates such as 24-03-31.
+    YearFirst,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
+use crate::columns::Column;
 use crate::events::Events;
 use crate::findings::Findings;
 use crate::{
-    Attribute, ColumnNames, FilterEffect, Format, OpenCases, Outcome, Problem, ValueType, WorkItem, WorkLog,
-    format_time, timezone_name,
+    Attribute, ColumnNames, DateOrder, DurationUnit, FilterEffect, Format, OpenCases, Outcome, Problem,
+    ValueType, WorkItem, WorkLog, format_time, timezone_name,
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -32,10 +33,21 @@ pub struct Summary {
     pub case_attributes: Vec<AttributeSummary>,
     pub event_attributes: Vec<AttributeSummary>,
     pub problems: Vec<Problem>,
+    #[serde(skip)]
+    pub guesses: Guesses,
     /// What each filter did, in the order in which they were applied.
     pub filters: Vec<FilterEffect>,
     /// Whatever was guessed, in sentences.
     pub notes: Vec<String>,
+}
+
+/// What was settled about a log beside its columns, whether by an option or by its content.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Guesses {
+    pub date_order: Option<DateOrder>,
+    pub duration_unit: Option<DurationUnit>,
+    pub step_columns: Vec<String>,
 }
 
 /// The first and last recorded time, in RFC 3339.
@@ -88,6 +100,7 @@ impl Summary {
             case_attributes: describe(&log.case_attributes),
             event_attributes: describe(&log.item_attributes),
             problems: findings.problems(),
+            guesses: events.guesses.clone(),
             filters,
             notes: findings.notes,
         }
@@ -100,12 +113,9 @@ impl Summary {
 
     /// The columns that were taken, such as `case = "Order", activity = "Step", end = "Time"`.
     pub fn column_line(&self) -> String {
-        let ColumnNames { case, activity, resource, lifecycle, instance, enabled, start, end } =
-            &self.columns;
-        let standard = ["case", "activity", "resource", "lifecycle", "instance", "enabled", "start", "end"];
-        let names =
-            standard.into_iter().zip([case, activity, resource, lifecycle, instance, enabled, start, end]);
-        let taken = names.filter_map(|(column, name)| Some(format!("{column} = {:?}", name.as_ref()?)));
+        let taken = Column::ALL
+            .into_iter()
+            .filter_map(|column| Some(format!("{} = {:?}", column.name(), column.chosen(&self.columns)?)));
         taken.collect::<Vec<_>>().join(", ")
     }
 

@@ -29,11 +29,48 @@ const WORDS: [(Transition, &str, &str); 8] = [
     ),
 ];
 
+/// What a status column says of an item, without spaces. Such words often describe the case instead.
+const STATUSES: [(Transition, &str); 6] = [
+    (Transition::Schedule, "new open created queued pending todo notstarted opennotrunningready"),
+    (Transition::Assign, "opennotrunningassigned opennotrunningreserved"),
+    (
+        Transition::Start,
+        "inprogress workinprogress running active working processing openrunning openrunninginprogress gestartet \
+         begonnen beginn inbearbeitung inarbeit gestart début démarré encours inicio iniciado encurso inizio",
+    ),
+    (Transition::Suspend, "onhold openrunningsuspended"),
+    (
+        Transition::Complete,
+        "closed resolved success succeeded stopped closedcompleted closedcompletedsuccess closedcompletedfailed ende \
+         beendet abgeschlossen erledigt fertig einde voltooid afgerond fin terminé finalizado completado fine",
+    ),
+    (
+        Transition::Abort,
+        "closedcancelled closedcancelledaborted closedcancellederror closedcancelledexited closedcancelledobsolete \
+         closedcancelledterminated abgebrochen annulé cancelado",
+    ),
+];
+
 impl Transition {
     /// A word's meaning in any letter case, and whether it is a standard one.
     pub fn of(word: &str) -> (Self, bool) {
+        Self::of_lifecycle_word(word).unwrap_or_else(|| {
+            let letters: String = word
+                .chars()
+                .take(60)
+                .filter(|letter| letter.is_alphabetic())
+                .flat_map(char::to_lowercase)
+                .collect();
+            let found = STATUSES.iter().find(|(_, words)| words.split(' ').any(|other| other == letters));
+            // The states of the BPAF lifecycle, such as Closed.Completed, are standard.
+            found.map_or((Self::Unknown, false), |&(transition, _)| (transition, word.contains('.')))
+        })
+    }
+
+    /// Like [`Self::of`], without the words that a status may be.
+    pub fn of_lifecycle_word(word: &str) -> Option<(Self, bool)> {
         let has = |words: &str| words.split(' ').any(|other| other.eq_ignore_ascii_case(word));
         let found = WORDS.iter().find(|(_, standard, other)| has(standard) || has(other));
-        found.map_or((Self::Unknown, false), |&(transition, standard, _)| (transition, has(standard)))
+        found.map(|&(transition, standard, _)| (transition, has(standard)))
     }
 }

@@ -129,8 +129,7 @@ pub struct WorkLog {
     pub item_attributes: Vec<Attribute>,
     /// Where the work was done: calendars are fitted in this zone.
     pub timezone: TimeZone,
-    /// The items that a filter removed, and those that a resource shared with the one who has the item.
-    /// Ordered by resource and start.
+    /// The items that a filter removed, ordered by resource and start.
     pub other_work: Vec<OtherWork>,
     /// The resources that the user marked as systems, which have no calendar and no queue. Ascending.
     pub systems: Vec<u32>,

@@ -1,8 +1,13 @@
 //! A log's events as polars frames, with columns, types and zone settled, before they are paired.
 
+mod artificial;
 mod attributes;
+mod build;
+mod damage;
+mod dates;
 mod frame;
 mod numbers;
+mod order;
 mod times;
 
 use std::hash::{Hash, Hasher};
@@ -12,26 +17,27 @@ use frame::{Frame, Typed};
 use jiff::tz::TimeZone;
 
 use crate::columns::Column;
-use crate::error::{Cause, Result};
+use crate::error::Result;
 use crate::findings::{Fault, Findings};
 use crate::groups::Groups;
-use crate::mapping;
-use crate::read::{Raw, Traces};
 use crate::table::{NO_TEXT, Texts};
 use crate::transition::Transition;
-use crate::{ColumnNames, Format, Micros, ReadOptions};
+use crate::{ColumnNames, Format, Guesses, Micros};
 
 #[derive(Debug)]
 pub struct Events {
     pub(crate) format: Format,
     pub(crate) sources: ColumnNames,
+    pub(crate) guesses: Guesses,
     pub(crate) timezone: TimeZone,
+    /// The codes of the activities that only mark where a case starts or ends.
+    pub(crate) artificial: Vec<u32>,
     /// One row for each event, and the standard columns that the log has.
     standard: Frame,
     pub(crate) attributes: Frame,
     /// One row for each case code.
     pub(crate) case_attributes: Frame,
-    /// Each case's events by time, equal times in file order.
+    /// Each case's events in order of time.
     pub(crate) by_case: Groups,
     /// For each event, whether it was dropped as a duplicate or by a filter.
     left_out: Vec<bool>,
@@ -40,96 +46,6 @@ pub struct Events {
 }
 
 impl Events {
-    pub(crate) fn new(mut raw: Raw, options: &ReadOptions, findings: &mut Findings) -> Result<Self> {
-        let rows = raw.events.rows;
-        if rows == 0 {
-            return Err(Cause::NoEvents.into());
-        }
-        let mapping = mapping::assign(&mut raw, options, findings)?;
-        let source = |column| mapping.get(column).map(|index| raw.events.name(index).to_owned());
-        let sources = ColumnNames {
-            case: source(Column::Case),
-            activity: source(Column::Activity),
-            resource: source(Column::Resource),
-            lifecycle: source(Column::Lifecycle),
-            instance: source(Column::Instance),
-            enabled: source(Column::Enabled),
-            start: source(Column::Start),
-            end: source(Column::End),
-        };
-        // A column that the user named twice is copied.
-        let mut take = |column: Column| {
-            let index = mapping.get(column)?;
-            let is_shared =
-                Column::ALL.iter().any(|&other| other != column && mapping.get(other) == Some(index));
-            let cells = &mut raw.events.columns[index];
-            Some(if is_shared { cells.clone() } else { std::mem::take(cells) })
-        };
-        let pattern = options.time_format.as_deref();
-        let stamps = Column::TIMES.map(|column| take(column).map(|cells| cells.into_stamps(pattern)));
-        let suspended = take(Column::Suspended);
-        let named = [
-            Column::Case,
-            Column::Activity,
-            Column::Resource,
-            Column::Lifecycle,
-            Column::Instance,
-            Column::Estimated,
-        ];
-        let [case, activity, resource, lifecycle, instance, estimated] =
-            named.map(|column| take(column).map(|cells| cells.into_texts()));
-        let (mut traces, trace_attributes) = match raw.traces {
-            Some(Traces { ids, attributes }) => (Some(ids), attributes),
-            None => Default::default(),
-        };
-        let case = case.or_else(|| traces.take()).unwrap_or_default();
-        let activity = activity.unwrap_or_default();
-
-        let labels = times::Labels {
-            sources: &sources,
-            case: &case,
-            activity: &activity,
-            estimated: estimated.as_ref(),
-        };
-        let (clock, resolved) = times::resolve(stamps, raw.zone, &labels, options, findings)?;
-        let mut typing = attributes::Typing::new(raw.format, &raw.events, &clock, options, findings);
-        let suspended = suspended.map(|cells| typing.column("", cells, rows)).transpose()?;
-        let attributes = typing.table(raw.events, |index| !mapping.is_taken(index))?;
-        let of_traces = Frame::new(trace_attributes.rows, typing.table(trace_attributes, |_| true)?)?;
-
-        let mut by_case = Groups::new((0..rows).map(|row| case.code(row)));
-        let cases = case.names.len();
-        let texts = [Some(case), Some(activity), resource, lifecycle, instance, estimated];
-        let texts = named.into_iter().zip(texts.map(|texts| texts.map(|texts| Typed::texts(texts, rows))));
-        let times =
-            Column::TIMES.into_iter().zip(resolved.map(|times| times.map(|times| Typed::times(times, rows))));
-        let columns = texts.chain(times).chain([(Column::Suspended, suspended)]);
-        let standard = Frame::new(
-            rows,
-            columns.filter_map(|(column, typed)| Some((column.header().into(), typed?))).collect(),
-        )?;
-
-        let (attributes, of_cases) = match (raw.format, traces) {
-            (Format::Xes | Format::Mxml, None) => (attributes, of_traces),
-            (_, Some(traces)) => (attributes, regroup(&of_traces, &traces, &by_case)?),
-            (_, None) => attributes::split_off_cases(attributes, &by_case, cases)?,
-        };
-        let [enabled, start, end] = Column::TIMES.map(|column| standard.view(column.header()));
-        let time = |&row: &u32| [end, start, enabled].iter().find_map(|times| times.time(row as usize));
-        by_case.for_each_mut(|rows| rows.sort_by_key(time));
-        Ok(Self {
-            format: raw.format,
-            sources,
-            timezone: clock.zone,
-            attributes: Frame::new(rows, attributes)?,
-            case_attributes: of_cases,
-            standard,
-            by_case,
-            left_out: vec![false; rows],
-            cases_left_out: vec![false; cases],
-        })
-    }
-
     pub(crate) fn len(&self) -> usize {
         self.standard.rows()
     }
@@ -191,7 +107,7 @@ impl Events {
 
     /// A footer such as "Total" in a table's case column is no case.
     pub(crate) fn case_count(&self) -> usize {
-        if matches!(self.format, Format::Xes | Format::Mxml) {
+        if self.format.has_traces() {
             return self.cases_left_out.iter().filter(|&&left_out| !left_out).count();
         }
         let activity = self.column(Column::Activity);
@@ -235,10 +151,4 @@ impl Events {
         }
         dropped.into_iter().for_each(|row| self.left_out[row as usize] = true);
     }
-}
-
-/// Where a column rather than the traces makes the cases, each takes the attributes of its first trace.
-fn regroup(of_traces: &Frame, traces: &Texts, by_case: &Groups) -> Result<Frame> {
-    let rows: Vec<_> = by_case.iter().map(|rows| traces.code(*rows.first()? as usize)).collect();
-    Frame::new(rows.len(), of_traces.take(&rows)?)
 }

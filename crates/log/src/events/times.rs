@@ -2,11 +2,16 @@
 
 use jiff::tz::TimeZone;
 
+use super::{damage, dates};
+use crate::columns::Column;
 use crate::error::{Cause, Result};
 use crate::findings::{Fault, Findings};
 use crate::table::{BLANK, Example, Resolved, Stamps, Texts};
 use crate::time::OffsetsSeen;
-use crate::{ColumnNames, DateOrder, ReadOptions};
+use crate::{ColumnNames, DAY, DateOrder, Format, HOUR, Micros, ReadOptions};
+
+/// An end that is earlier in the day than its start is on the next day, unless that makes the work longer than this.
+const LONGEST_SHIFT: Micros = 20 * HOUR;
 
 /// How the log's times were read, for its attributes to follow.
 pub(super) struct Clock {
@@ -15,6 +20,7 @@ pub(super) struct Clock {
 }
 
 pub(super) struct Labels<'a> {
+    pub format: Format,
     pub sources: &'a ColumnNames,
     pub case: &'a Texts,
     pub activity: &'a Texts,
@@ -33,34 +39,32 @@ pub(super) fn resolve(
     let named = names.into_iter().zip(&stamps);
     let columns: Vec<_> =
         named.filter_map(|(name, stamps)| Some((name.as_deref()?, stamps.as_ref()?))).collect();
-    for &(name, stamps) in &columns {
-        // A row of totals has no case or activity, and is left out anyway.
-        let is_event = |row: usize| labels.case.code(row).and(labels.activity.code(row)).is_some();
-        if let Some(Example { row, text }) = stamps.unreadable.iter().find(|example| is_event(example.row)) {
-            let text = crate::error::shorten(text, 60);
-            return Err(Cause::BadTime { column: name.into(), text }.at(findings.place_of(*row)));
-        }
-        if let Some(kind) = stamps.number_kind {
-            findings.note(format!("The numbers in {name:?} were read as {kind}."));
-        }
-    }
-    if !columns.iter().any(|(_, stamps)| (0..stamps.len()).any(|row| stamps.rough(row).is_some())) {
-        return Err(Cause::NoTimestamps(String::new()).into());
-    }
-    let order = date_order(&columns, options.date_order, findings)?;
-    if let (None, Some(order)) = (options.date_order, order) {
-        let first = if order == DateOrder::DayFirst { "day" } else { "month" };
-        findings.note(format!("Dates were read {first} first, as some of them allow no other reading."));
-    }
-    if columns.iter().all(|(_, stamps)| stamps.are_dates()) {
+    check(&columns, labels, findings)?;
+    let order = dates::settle_order(&columns, options.date_order, findings)?;
+
+    let mut present = Vec::from_iter(stamps.iter_mut().flatten());
+    present.iter_mut().for_each(|stamps| dates::apply(order, stamps));
+    damage::forget_placeholders(&mut present, true, findings);
+    if present.iter().all(|stamps| stamps.are_dates()) {
         findings.note(
             "The timestamps are dates without a time of day, so nothing shorter than a day can be seen.",
         );
     }
+    if !labels.format.has_traces() {
+        damage::swap_back_days_and_months(&mut present, findings);
+        damage::place_bare_dates(&mut present, labels.case, labels.activity, findings);
+    }
+    if let [_, Some(start), Some(end)] = &mut stamps {
+        carry_past_midnight(start, end, labels.sources, findings);
+    }
+
     let mut offsets = OffsetsSeen::default();
     for stamps in stamps.iter_mut().flatten() {
-        if order == Some(DateOrder::MonthFirst) {
-            stamps.take_month_first();
+        let is_settled = options.timezone.as_ref().is_some_and(|zone| stamps.follow_abbreviation(zone));
+        if let Some(name) = stamps.shared_zone.filter(|_| !is_settled) {
+            findings.note(format!(
+                "Several zones are called {name}, and the commonest was taken; --timezone names another of them."
+            ));
         }
         stamps.record_offsets(&mut offsets);
     }
@@ -77,35 +81,60 @@ pub(super) fn resolve(
     Ok((Clock { zone, order }, resolved))
 }
 
-/// The one order that all the columns allow, if any of them needs one.
-pub(super) fn date_order(
-    columns: &[(&str, &Stamps)],
-    chosen: Option<DateOrder>,
-    findings: &Findings,
-) -> Result<Option<DateOrder>> {
-    let first = |pick: fn(&Stamps) -> &Option<Example>| {
-        let examples = columns.iter().filter_map(|&(name, stamps)| Some((name, pick(stamps).clone()?)));
-        examples.min_by_key(|(_, example)| example.row)
-    };
-    let contradiction = |(column, Example { row, text }): (&str, Example), other: String| {
-        Err(Cause::MixedDates { column: column.into(), text, other }.at(findings.place_of(row)))
-    };
-    match (chosen, first(|stamps| &stamps.day_first), first(|stamps| &stamps.month_first)) {
-        (Some(DateOrder::DayFirst), _, Some(date)) => contradiction(date, "--date-order dmy".into()),
-        (Some(DateOrder::MonthFirst), Some(date), _) => contradiction(date, "--date-order mdy".into()),
-        (Some(order), ..) => Ok(Some(order)),
-        (None, Some(day), Some(month)) => {
-            let (earlier, later) = if day.1.row <= month.1.row { (day, month) } else { (month, day) };
-            contradiction(later, format!("{:?} on whether day or month comes first", earlier.1.text))
+fn check(columns: &[(&str, &Stamps)], labels: &Labels<'_>, findings: &mut Findings) -> Result<()> {
+    for &(name, stamps) in columns {
+        // A row of totals has no case or activity, and is left out anyway.
+        let is_event = |row: usize| labels.case.code(row).and(labels.activity.code(row)).is_some();
+        if let Some(Example { row, text }) = stamps.unreadable.iter().find(|example| is_event(example.row)) {
+            let text = crate::error::shorten(text, 60);
+            return Err(Cause::BadTime { column: name.into(), text }.at(findings.place_of(*row)));
         }
-        (None, Some(_), None) => Ok(Some(DateOrder::DayFirst)),
-        (None, None, Some(_)) => Ok(Some(DateOrder::MonthFirst)),
-        (None, None, None) => match first(|stamps| &stamps.either_order) {
-            Some((column, Example { row, text })) => {
-                Err(Cause::AmbiguousDates { column: column.into(), text }.at(findings.place_of(row)))
-            }
-            None => Ok(None),
-        },
+        if let Some(kind) = stamps.number_kind {
+            findings.note(format!("The numbers in {name:?} were read as {kind}."));
+        }
+    }
+    let has_times = columns.iter().any(|(_, stamps)| stamps.times().next().is_some());
+    if has_times { Ok(()) } else { Err(Cause::NoTimestamps(String::new()).into()) }
+}
+
+/// Where start and end share one date, work that runs past midnight seems to end before it starts.
+fn carry_past_midnight(start: &mut Stamps, end: &mut Stamps, sources: &ColumnNames, findings: &mut Findings) {
+    let Some(date) = start.dates_from.clone().or_else(|| end.dates_from.clone()) else { return };
+    let has_date =
+        |stamps: &Stamps, name: &Option<String>| stamps.dates_from.as_ref().or(name.as_ref()) == Some(&date);
+    if !has_date(start, &sources.start) || !has_date(end, &sources.end) {
+        return;
+    }
+    let overnight = |&(row, from): &(usize, Micros)| {
+        end.local(row).is_some_and(|to| to < from && to + DAY - from <= LONGEST_SHIFT)
+    };
+    let rows = Vec::from_iter(start.times().filter(overnight).map(|(row, _)| row));
+    let dates_the_end = end.dates_from.is_none() || Column::End.is_named_in(&date);
+    let (moved, by, words) = if dates_the_end {
+        (start, -DAY, "start on the day before")
+    } else {
+        (end, DAY, "end on the next day")
+    };
+    for &row in &rows {
+        moved.move_to(row, moved.local(row).map_or(BLANK, |local| local + by));
+    }
+    if !rows.is_empty() {
+        findings.note(format!(
+            "Rows whose end is earlier in the day than their start were taken to {words}: {}.",
+            rows.len()
+        ));
+    }
+}
+
+/// Gives the end from the start, or the start from the end.
+pub(super) fn add_durations([_, start, end]: &mut [Option<Resolved>; 3], durations: &[Option<Micros>]) {
+    let (known, other, sign) = if end.is_none() { (start, end, 1) } else { (end, start, -1) };
+    let (Some(known), None) = (known, &other) else { return };
+    let times = other.insert(Resolved::default());
+    for (row, duration) in durations.iter().enumerate() {
+        if let Some((time, duration)) = known.get(row).zip(*duration) {
+            times.set(row, time + sign * duration);
+        }
     }
 }
 

@@ -172,7 +172,10 @@ impl Selection<'_> {
         let stays = self.each_case(|case| {
             let timed =
                 |row: usize| Some((row, activity.code(row)? as usize, start.time(row).or(end.time(row))?));
-            let mut steps = events.rows_of(case).filter_map(timed);
+            let mut steps = events
+                .rows_of(case)
+                .filter_map(timed)
+                .filter(|step| !events.artificial.contains(&(step.1 as u32)));
             match at_end {
                 true => {
                     steps.next_back().is_some_and(|(row, code, _)| matched[code] && events.ends_item(row))

@@ -36,13 +36,18 @@ pub(super) fn collect(events: &Events, findings: &mut Findings) -> Items {
     walk.survey(events);
     let mut pairing = Pairing::default();
     pairing.has_start_events = walk.has_starts.contains(&true);
+    let is_artificial = |row: u32| {
+        views[Column::Activity as usize]
+            .code(row as usize)
+            .is_some_and(|code| events.artificial.contains(&code))
+    };
     for (case, rows) in events.by_case.iter().enumerate() {
         pairing.begin_case();
-        for &row in rows.iter().filter(|row| events.is_kept(**row)) {
+        for &row in rows.iter().filter(|row| events.is_kept(**row) && !is_artificial(**row)) {
             walk.event(row, &mut pairing);
         }
-        // Items with equal times keep the file's order.
-        pairing.drafts.sort_by_key(|draft| draft.rows[0]);
+        // Items with equal times keep the order of their events.
+        pairing.drafts.sort_by_key(|draft| draft.ending);
         pairing.drafts.iter().for_each(|draft| walk.finish(case as u32, draft));
     }
     walk.items

@@ -36,6 +36,8 @@ pub(super) struct Draft {
     pub suspended_since: Option<Micros>,
     /// The events that ended, started and enabled it.
     pub rows: [Option<u32>; 3],
+    /// Counts up with each item that ends; 0 while it is open.
+    pub ending: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,6 +54,7 @@ pub(super) struct Pairing {
     /// Drafts by stage, activity and instance, oldest first.
     open: FxHashMap<(Stage, u32, Option<u32>), VecDeque<usize>>,
     pub has_start_events: bool,
+    endings: u64,
 }
 
 impl Pairing {
@@ -144,7 +147,9 @@ impl Pairing {
             ended.push_back(index);
         }
         let draft = &mut self.drafts[index];
-        (draft.end, draft.rows[0]) = (Some((event.time, outcome)), Some(event.row));
+        self.endings += 1;
+        (draft.end, draft.rows[0], draft.ending) =
+            (Some((event.time, outcome)), Some(event.row), self.endings);
         draft.suspended += draft.suspended_since.take().map_or(0, |since| event.time - since);
         draft.resource = if started.is_some() {
             draft.resource.or(event.resource)

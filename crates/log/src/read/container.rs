@@ -3,20 +3,39 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::text::{Text, peek};
-use super::{Raw, csv, parquet, workbook, xml};
-use crate::error::{Cause, Result, list};
+use super::{Raw, csv, json, parquet, parts, workbook, xml};
+use crate::error::{Cause, Result};
 use crate::findings::Findings;
 use crate::{Limits, ReadOptions};
 
 /// A gzipped log in a zip archive is two layers; an archive that holds itself has no end.
 const MOST_LAYERS: usize = 4;
-const LOG_ENDINGS: [&str; 9] = [".xes", ".mxml", ".csv", ".tsv", ".parquet", ".xlsx", ".xls", ".ods", ".gz"];
+const LOG_ENDINGS: [&str; 18] = [
+    ".xes",
+    ".mxml",
+    ".csv",
+    ".tsv",
+    ".parquet",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".gz",
+    ".zip",
+    ".json",
+    ".jsonl",
+    ".ndjson",
+    ".jsonocel",
+    ".xmlocel",
+    ".xml",
+];
 const OTHER_FILES: [(&[u8], &str); 8] = [
     (b"%PDF", "a PDF document"),
     (b"\x89PNG", "a picture"),
@@ -24,7 +43,7 @@ const OTHER_FILES: [(&[u8], &str); 8] = [
     (b"Rar!\x1A", "a RAR archive (unpack it first)"),
     (b"\xFD7zXZ", "an xz archive (unpack it first)"),
     (b"\x28\xB5\x2F\xFD", "a Zstandard archive (unpack it first)"),
-    (b"SQLite format", "an SQLite database"),
+    (b"SQLite format", "an SQLite database (export it as CSV, or as OCEL in JSON or XML)"),
     (b"version https://git-lfs", "a Git LFS pointer"),
 ];
 
@@ -44,6 +63,69 @@ impl Source<'_> {
         file.read_to_end(&mut bytes)?;
         Ok(Self::Bytes(bytes.into()))
     }
+}
+
+/// Reads one file, the logs in one folder, or several of either, as one log.
+pub(crate) fn read_paths(paths: &[PathBuf], options: &ReadOptions, findings: &mut Findings) -> Result<Raw> {
+    let one = |path: &Path, options: &ReadOptions, findings: &mut Findings| {
+        read(Source::open(path)?, options, findings)
+    };
+    match paths {
+        [folder] if folder.is_dir() => {
+            let entries: Vec<_> = std::fs::read_dir(folder)?.collect::<io::Result<_>>()?;
+            let files = entries.iter().filter(|entry| entry.path().is_file());
+            let mut names =
+                Vec::from_iter(files.map(|entry| entry.file_name().to_string_lossy().into_owned()));
+            names.sort();
+            let (chosen, options) = choose(&names, "file", options)?;
+            let read = |index: usize, findings: &mut Findings| {
+                one(&folder.join(&names[chosen[index]]), &options, findings)
+            };
+            parts::read_alike(
+                &Vec::from_iter(chosen.iter().map(|&index| names[index].clone())),
+                read,
+                &options,
+                findings,
+            )
+        }
+        [path] => one(path, options, findings),
+        _ => {
+            let names = Vec::from_iter(paths.iter().map(|path| path.display().to_string()));
+            parts::read_all(
+                &names,
+                |index, findings| read_paths(&paths[index..=index], options, findings),
+                options,
+                findings,
+            )
+        }
+    }
+}
+
+/// The files of a folder or archive that may be logs, and the options for reading them. `--part` names one of
+/// the files or else, if they are workbooks, their sheet.
+fn choose(names: &[String], kind: &'static str, options: &ReadOptions) -> Result<(Vec<usize>, ReadOptions)> {
+    let base = |index: usize| names[index].rsplit('/').next().unwrap_or_default();
+    // Excel leaves ~$ files beside the workbooks that are open.
+    let visible = |&index: &usize| !base(index).is_empty() && !base(index).starts_with(['.', '~']);
+    let mut files: Vec<usize> = (0..names.len()).filter(visible).collect();
+    let ends = |index: usize, endings: &[&str]| {
+        endings.iter().any(|ending| names[index].to_lowercase().ends_with(ending))
+    };
+    if let Some(part) = &options.part {
+        if let Some(&named) = files.iter().find(|&&index| names[index] == *part || base(index) == part) {
+            return Ok((vec![named], ReadOptions { part: None, ..options.clone() }));
+        }
+        if !files.iter().any(|&index| ends(index, &[".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"])) {
+            return Err(Cause::unknown(kind, part, files.iter().map(|&index| names[index].as_str())).into());
+        }
+    }
+    if files.iter().any(|&index| ends(index, &LOG_ENDINGS)) {
+        files.retain(|&index| ends(index, &LOG_ENDINGS));
+    }
+    if files.is_empty() {
+        return Err(Cause::NotALog("an empty folder or archive".into()).into());
+    }
+    Ok((files, options.clone()))
 }
 
 pub(crate) fn read(source: Source<'_>, options: &ReadOptions, findings: &mut Findings) -> Result<Raw> {
@@ -98,13 +180,14 @@ impl Unpacker<'_> {
         let raw = match head {
             [] if is_all => Err(Cause::Empty.into()),
             [b'<', ..] => xml::read(&mut text, self.options, self.findings),
-            [b'{', ..] | [b'[', b'{' | b'\n', ..] => not_a_log("a JSON file"),
+            _ if json::begins(head) => json::read(&mut text, self.options, self.findings),
             _ if head.iter().take(1024).any(|&byte| byte == 0) => not_a_log("a binary file"),
             _ => csv::read(&mut text, self.options, self.findings),
         }?;
-        if let Some(line) = text.first_legacy_line {
+        if let Some((line, encoding)) = text.legacy {
             self.findings.note(format!(
-                "The text is not UTF-8 (line {line}) and was read as Windows-1252; --encoding names another."
+                "The text is not UTF-8 (line {line}) and was read as {}; --encoding names another.",
+                encoding.name()
             ));
         }
         Ok(raw)
@@ -121,10 +204,27 @@ impl Unpacker<'_> {
             self.check_size(&mut archive)?;
             return workbook::read(bytes, self.options, self.findings);
         }
-        let entry = archive.by_index(self.choose(&names)?).map_err(|error| {
-            Cause::Malformed(format!("the zip archive cannot be opened ({error}); unpack it first"))
-        })?;
-        self.stream(&mut Bounded::new(entry, self.limit))
+        let (chosen, options) = choose(&names, "archived file", self.options)?;
+        let (mut left, layers) = (self.limit, self.layers);
+        let mut read = |index: usize, findings: &mut Findings| {
+            let entry = archive.by_index(chosen[index]).map_err(|error| {
+                Cause::Malformed(format!("the zip archive cannot be opened ({error}); unpack it first"))
+            })?;
+            // The limit holds for all the files together.
+            let mut entry = Bounded { source: entry, used: self.limit - left, limit: self.limit };
+            let raw = Unpacker { options: &options, findings, limit: left, layers }.stream(&mut entry);
+            left = self.limit.saturating_sub(entry.used);
+            raw
+        };
+        if chosen.len() == 1 {
+            return read(0, self.findings);
+        }
+        parts::read_alike(
+            &Vec::from_iter(chosen.iter().map(|&index| names[index].clone())),
+            read,
+            &options,
+            self.findings,
+        )
     }
 
     /// The workbook reader takes no limit, and an archive's stated sizes may lie.
@@ -135,33 +235,6 @@ impl Unpacker<'_> {
             used += io::copy(&mut Bounded { source: entry, used, limit: self.limit }, &mut io::sink())?;
         }
         Ok(())
-    }
-
-    fn choose(&self, names: &[String]) -> Result<usize> {
-        let base = |index: usize| names[index].rsplit('/').next().unwrap_or_default();
-        let visible = |&index: &usize| !base(index).is_empty() && !base(index).starts_with('.');
-        let mut files: Vec<usize> = (0..names.len()).filter(visible).collect();
-        if let Some(part) = &self.options.part {
-            let named = files.iter().find(|&&index| names[index] == *part || base(index) == part);
-            let known = files.iter().map(|&index| names[index].as_str());
-            return Ok(*named.ok_or_else(|| Cause::unknown("archived file", part, known))?);
-        }
-        let is_log =
-            |&index: &usize| LOG_ENDINGS.iter().any(|ending| names[index].to_lowercase().ends_with(ending));
-        if files.iter().any(is_log) {
-            files.retain(is_log);
-        }
-        match files.as_slice() {
-            [] => Err(Cause::NotALog("an empty archive".into()).into()),
-            [only] => Ok(*only),
-            _ => {
-                let files = list(files.iter().map(|&index| names[index].as_str()));
-                Err(Cause::Malformed(format!(
-                    "the archive holds several files ({files}); pick one with --part"
-                ))
-                .into())
-            }
-        }
     }
 }
 

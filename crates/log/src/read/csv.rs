@@ -63,7 +63,12 @@ fn guess_delimiter(head: &[u8], options: &ReadOptions) -> u8 {
     let score = |&delimiter: &u8| {
         let records = builder(delimiter).from_reader(head).into_records().map_while(|record| record.ok());
         let records: Vec<_> = records.take(header::SAMPLE).collect();
-        let named = records.iter().map(|record| header::columns_named(record, options)).max().unwrap_or(0);
+        let named = records
+            .iter()
+            .filter(|record| record.len() > 1)
+            .map(|record| header::columns_named(record, options))
+            .max()
+            .unwrap_or(0);
         let rows_of = |width: usize| records.iter().filter(|record| record.len() == width).count();
         let widths = records.iter().map(StringRecord::len).filter(|&width| width > 1);
         (if named > 1 { named } else { 0 }, widths.map(|width| (width > 2, rows_of(width), width)).max())

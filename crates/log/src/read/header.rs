@@ -19,7 +19,7 @@ pub(super) fn find(rows: &[&StringRecord], options: &ReadOptions) -> Header {
     let filled = |row: &StringRecord| row.iter().filter(|field| !field.trim().is_empty()).count();
     let widest = rows.iter().map(|row| filled(row)).max().unwrap_or(0);
     let is_data = |row: &StringRecord| row.iter().any(|field| parse_text(field.trim()).is_some());
-    let named = |index: usize| if is_data(rows[index]) { 0 } else { columns_named(rows[index], options) };
+    let named = |index: usize| columns_named(rows[index], options);
     if let Some(best) =
         (0..rows.len()).rev().max_by_key(|&index| named(index)).filter(|&index| named(index) > 1)
     {
@@ -35,10 +35,13 @@ pub(super) fn find(rows: &[&StringRecord], options: &ReadOptions) -> Header {
     }
 }
 
-/// For how many standard columns a row has a fitting name.
+/// For how many standard columns a row has a fitting name. A row with a time in it is data.
 pub(super) fn columns_named(row: &StringRecord, options: &ReadOptions) -> usize {
     let fields = row.iter().take(options.limits.columns).map(str::trim);
-    let names: Vec<&str> = fields.filter(|field| parse_text(field).is_none()).collect();
+    let names = Vec::from_iter(fields.filter(|field| !field.is_empty()));
+    if names.iter().any(|field| parse_text(field).is_some()) {
+        return 0;
+    }
     Column::ALL
         .into_iter()
         .filter(|column| names.iter().any(|name| column.suits(name, &options.columns)))

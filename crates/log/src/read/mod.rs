@@ -4,8 +4,11 @@ mod container;
 mod csv;
 pub(crate) mod frame;
 mod header;
+mod json;
 mod mxml;
+pub(crate) mod ocel;
 mod parquet;
+mod parts;
 mod rows;
 mod text;
 mod traces;
@@ -13,7 +16,7 @@ mod workbook;
 mod xes;
 mod xml;
 
-pub(crate) use container::{Source, read};
+pub(crate) use container::{Source, read, read_paths};
 use jiff::tz::TimeZone;
 
 use crate::Format;

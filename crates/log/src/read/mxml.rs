@@ -4,7 +4,7 @@ use quick_xml::events::BytesStart;
 
 use super::Raw;
 use super::traces::TraceTables;
-use super::xml::{Dialect, attributes, local_name};
+use super::xml::{TraceDialect, attributes, local_name};
 use crate::columns::xes::{NAME, RESOURCE, TIMESTAMP, TRANSITION};
 use crate::error::Cause;
 use crate::{Format, Value};
@@ -37,7 +37,7 @@ enum Element {
     Ignored,
 }
 
-impl Dialect for Mxml {
+impl TraceDialect for Mxml {
     const HAS_TEXT: bool = true;
 
     fn open(&mut self, tag: &BytesStart<'_>, tables: &mut TraceTables<'_>) -> Result<(), Cause> {

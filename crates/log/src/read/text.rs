@@ -2,13 +2,16 @@
 
 use std::io::{self, BufRead, Cursor, Read};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Cause, Result, shorten};
 use crate::{Limits, ReadOptions};
 
 const CHUNK: u64 = 128 * 1024;
+/// How far past the first byte that is not UTF-8 the encoding is judged.
+const EVIDENCE: u64 = 1024 * 1024;
 
 /// The first bytes of a stream, and the whole stream again.
 pub(super) fn peek<R: Read>(mut source: R) -> io::Result<(Vec<u8>, impl Read)> {
@@ -33,8 +36,12 @@ pub(super) struct Text<'a> {
     after_return: bool,
     ended: bool,
     pub ends_with_newline: bool,
-    /// Where a byte that is not UTF-8 was first taken as Windows-1252.
-    pub first_legacy_line: Option<u32>,
+    /// Whether there has been UTF-8 beyond ASCII, or the user said so.
+    is_utf8: bool,
+    /// The line of the first byte that is not UTF-8, and the encoding that such bytes are taken to be in.
+    pub legacy: Option<(u32, &'static Encoding)>,
+    /// Decodes all that follows, where the text is in an encoding of another script.
+    decoder: Option<Decoder>,
 }
 
 impl<'a> Text<'a> {
@@ -55,7 +62,9 @@ impl<'a> Text<'a> {
             after_return: false,
             ended: false,
             ends_with_newline: false,
-            first_legacy_line: None,
+            is_utf8: options.encoding.is_some(),
+            legacy: None,
+            decoder: None,
         })
     }
 
@@ -96,7 +105,7 @@ impl<'a> Text<'a> {
         while self.chunk.is_empty() && !self.ended {
             self.raw.reserve(CHUNK as usize);
             self.ended = (self.source.by_ref().take(CHUNK).read_to_end(&mut self.raw)? as u64) < CHUNK;
-            self.decode();
+            self.decode()?;
             self.unify_line_ends();
         }
         if let Some(&last) = self.chunk.last() {
@@ -105,10 +114,28 @@ impl<'a> Text<'a> {
         Ok(())
     }
 
-    fn decode(&mut self) {
-        if Encoding::utf8_valid_up_to(&self.raw) == self.raw.len() {
-            return std::mem::swap(&mut self.raw, &mut self.chunk);
+    fn decode(&mut self) -> io::Result<()> {
+        if self.decoder.is_none() {
+            let valid = Encoding::utf8_valid_up_to(&self.raw);
+            if valid == self.raw.len() {
+                self.is_utf8 = self.is_utf8 || !self.raw.is_ascii();
+                std::mem::swap(&mut self.raw, &mut self.chunk);
+                return Ok(());
+            }
+            let may_be_split = !self.ended
+                && str::from_utf8(&self.raw[valid..]).is_err_and(|error| error.error_len().is_none());
+            if self.legacy.is_none() && !may_be_split {
+                self.detect_encoding(valid)?;
+            }
         }
+        if let Some(decoder) = &mut self.decoder {
+            self.chunk.resize(decoder.max_utf8_buffer_length(self.raw.len()).unwrap_or(0), 0);
+            let (_, _, written, _) = decoder.decode_to_utf8(&self.raw, &mut self.chunk, self.ended);
+            self.chunk.truncate(written);
+            self.raw.clear();
+            return Ok(());
+        }
+        let legacy = self.legacy.map_or(WINDOWS_1252, |(_, encoding)| encoding);
         let mut decoded = 0;
         for piece in self.raw.utf8_chunks() {
             self.chunk.extend_from_slice(piece.valid().as_bytes());
@@ -118,12 +145,27 @@ impl<'a> Text<'a> {
             {
                 break;
             }
-            self.first_legacy_line.get_or_insert_with(|| self.line.saturating_add(newlines(&self.chunk)));
-            self.chunk
-                .extend_from_slice(WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0.as_bytes());
+            self.chunk.extend_from_slice(legacy.decode_without_bom_handling(piece.invalid()).0.as_bytes());
             decoded += piece.invalid().len();
         }
         self.raw.drain(..decoded);
+        Ok(())
+    }
+
+    fn detect_encoding(&mut self, valid: usize) -> io::Result<()> {
+        if !self.ended {
+            self.ended = (self.source.by_ref().take(EVIDENCE).read_to_end(&mut self.raw)? as u64) < EVIDENCE;
+        }
+        let pieces = || self.raw.utf8_chunks();
+        let wide_letters =
+            pieces().flat_map(|piece| piece.valid().chars()).filter(|letter| !letter.is_ascii()).count();
+        // Rows from two programs may be mixed, and then only the stray bytes are legacy text.
+        let is_mixed =
+            self.is_utf8 || wide_letters >= pieces().filter(|piece| !piece.invalid().is_empty()).count();
+        let encoding = if is_mixed { WINDOWS_1252 } else { likeliest_encoding(&self.raw) };
+        self.legacy = Some((self.line.saturating_add(newlines(&self.raw[..valid])), encoding));
+        self.decoder = (encoding != WINDOWS_1252).then(|| encoding.new_decoder_without_bom_handling());
+        Ok(())
     }
 
     fn unify_line_ends(&mut self) {
@@ -162,6 +204,22 @@ impl Read for Text<'_> {
         self.consume(count);
         Ok(count)
     }
+}
+
+/// Judged on the distinct fields that are not ASCII, as a log repeats a few words among many numbers.
+fn likeliest_encoding(bytes: &[u8]) -> &'static Encoding {
+    // No legacy encoding has these bytes inside a letter.
+    let mut fields = Vec::from_iter(bytes.split(|byte| b",;\t\r\n\"<>".contains(byte)));
+    if fields.len() > 1 && bytes.len() as u64 >= EVIDENCE {
+        fields.pop();
+    }
+    let (mut detector, mut seen) =
+        (EncodingDetector::new(Iso2022JpDetection::Deny), rustc_hash::FxHashSet::default());
+    for field in fields.into_iter().filter(|field| !field.is_ascii() && seen.insert(*field)).take(2000) {
+        detector.feed(field, false);
+        detector.feed(b" ", false);
+    }
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 pub(super) fn newlines(bytes: &[u8]) -> u32 {

@@ -7,9 +7,6 @@ use crate::findings::{Fault, Findings};
 use crate::table::{self, Cells, NO_TEXT, Table};
 use crate::{Format, ReadOptions};
 
-/// Columns are stored densely. Beyond one cell for each byte read, each allowed column may add this many.
-const SPARE_CELLS: u64 = 20_000;
-
 pub(super) struct TraceTables<'a> {
     options: &'a ReadOptions,
     findings: &'a mut Findings,
@@ -73,14 +70,11 @@ impl<'a> TraceTables<'a> {
         } else {
             return Ok(());
         }
-        let cells = |table: &Table| table.rows as u64 * table.columns.len() as u64;
-        let spare = SPARE_CELLS.saturating_mul(self.options.limits.columns as u64);
-        if cells(&self.events) + cells(&self.traces.attributes) > spare.saturating_add(text.consumed()) {
-            let (what, limit) =
-                ("the number of rarely used attribute names", "what this file's size allows".into());
-            return Err(Cause::Limit { what, limit, flag: "--max-columns" });
-        }
-        Ok(())
+        table::check_sparseness(
+            self.events.cells() + self.traces.attributes.cells(),
+            text.consumed(),
+            &self.options.limits,
+        )
     }
 
     /// The column and row for an attribute of the open event, or else of the open trace.

@@ -6,7 +6,7 @@ use quick_xml::events::BytesStart;
 
 use super::Raw;
 use super::traces::TraceTables;
-use super::xml::{Dialect, attributes, local_name};
+use super::xml::{TraceDialect, attributes, local_name};
 use crate::columns::xes::{NAME, TIMESTAMP};
 use crate::error::Cause;
 use crate::table::means_missing;
@@ -44,7 +44,7 @@ enum Kind {
     Boolean,
 }
 
-impl Dialect for Xes {
+impl TraceDialect for Xes {
     const HAS_TEXT: bool = false;
 
     #[inline]

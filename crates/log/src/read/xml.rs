@@ -1,4 +1,4 @@
-//! Streams XML elements within the limits, and tells XES from MXML.
+//! Streams XML elements within the limits, and tells XES, MXML and OCEL apart.
 
 use std::borrow::Cow;
 
@@ -10,15 +10,26 @@ use quick_xml::{Reader, XmlVersion};
 
 use super::Raw;
 use super::mxml::Mxml;
+use super::ocel::xml::{OcelXml, is_ocel};
 use super::text::Text;
 use super::traces::TraceTables;
 use super::xes::Xes;
-use crate::error::{Cause, Place, Result, shorten};
+use crate::error::{Cause, Place, Refusal, Result, shorten};
 use crate::findings::Findings;
 use crate::{Limits, ReadOptions};
 
 /// One XML vocabulary for logs. It sees everything inside the root element.
 pub(super) trait Dialect {
+    const HAS_TEXT: bool;
+    /// `text` tells where in the file the tag is.
+    fn open(&mut self, tag: &BytesStart<'_>, text: &mut Text<'_>) -> Result<(), Cause>;
+    fn text(&mut self, text: &str);
+    fn close(&mut self) -> Result<(), Cause>;
+    fn finish(self) -> Result<Raw>;
+}
+
+/// A vocabulary that groups its events into traces.
+pub(super) trait TraceDialect {
     const HAS_TEXT: bool;
     fn open(&mut self, tag: &BytesStart<'_>, tables: &mut TraceTables<'_>) -> Result<(), Cause>;
     fn text(&mut self, _text: &str) {}
@@ -26,22 +37,59 @@ pub(super) trait Dialect {
     fn finish(self, tables: TraceTables<'_>) -> Raw;
 }
 
+impl<D: TraceDialect> Dialect for (D, TraceTables<'_>) {
+    const HAS_TEXT: bool = D::HAS_TEXT;
+
+    #[inline]
+    fn open(&mut self, tag: &BytesStart<'_>, text: &mut Text<'_>) -> Result<(), Cause> {
+        self.0.open(tag, &mut self.1)?;
+        self.1.locate(text)
+    }
+
+    fn text(&mut self, text: &str) {
+        self.0.text(text);
+    }
+
+    #[inline]
+    fn close(&mut self) -> Result<(), Cause> {
+        self.0.close(&mut self.1)
+    }
+
+    fn finish(self) -> Result<Raw> {
+        Ok(self.0.finish(self.1))
+    }
+}
+
 type Parser<'a, 'b> = Reader<&'a mut Text<'b>>;
 
 pub(super) fn read(text: &mut Text<'_>, options: &ReadOptions, findings: &mut Findings) -> Result<Raw> {
-    let mut parser = Reader::from_reader(text);
-    let tables = TraceTables::new(options, findings);
-    let outcome = root(&mut parser).and_then(|root| match root.to_lowercase().as_str() {
-        "log" => body(&mut parser, Xes::default(), tables, &options.limits),
-        "workflowlog" => body(&mut parser, Mxml::default(), tables, &options.limits),
-        "html" | "head" | "body" => Err(Cause::NotALog("a web page (HTML)".into())),
-        "definitions" | "pnml" | "specificationset" => Err(Cause::NotALog("a process design".into())),
-        _ => Err(Cause::NotALog(format!("an XML file whose root is <{}>", shorten(&root, 40)))),
-    });
-    outcome.map_err(|cause| match cause {
-        Cause::NotALog(_) | Cause::NoEvents => cause.into(),
-        _ => cause.at(Place::Line(parser.get_mut().line())),
-    })
+    let is_ocel = is_ocel(text.head()?);
+    let (parser, limits) = (&mut Reader::from_reader(text), &options.limits);
+    let root = root(parser).map_err(|cause| located(cause, parser))?;
+    let kind = match root.to_lowercase().as_str() {
+        "log" if is_ocel => return whole(parser, OcelXml::new(options, findings), limits),
+        "log" => return whole(parser, (Xes::default(), TraceTables::new(options, findings)), limits),
+        "workflowlog" => {
+            return whole(parser, (Mxml::default(), TraceTables::new(options, findings)), limits);
+        }
+        "html" | "head" | "body" => "a web page (HTML)".into(),
+        "definitions" | "pnml" | "specificationset" => "a process design".into(),
+        _ => format!("an XML file whose root is <{}>", shorten(&root, 40)),
+    };
+    Err(Cause::NotALog(kind).into())
+}
+
+fn whole(parser: &mut Parser<'_, '_>, mut dialect: impl Dialect, limits: &Limits) -> Result<Raw> {
+    body(parser, &mut dialect, limits).map_err(|cause| located(cause, parser))?;
+    dialect.finish()
+}
+
+fn located(cause: Cause, parser: &mut Parser<'_, '_>) -> Refusal {
+    if matches!(cause, Cause::NoEvents) {
+        cause.into()
+    } else {
+        cause.at(Place::Line(parser.get_mut().line()))
+    }
 }
 
 fn root(parser: &mut Parser<'_, '_>) -> Result<String, Cause> {
@@ -60,12 +108,7 @@ fn root(parser: &mut Parser<'_, '_>) -> Result<String, Cause> {
     }
 }
 
-fn body<D: Dialect>(
-    parser: &mut Parser<'_, '_>,
-    mut dialect: D,
-    mut tables: TraceTables<'_>,
-    limits: &Limits,
-) -> Result<Raw, Cause> {
+fn body<D: Dialect>(parser: &mut Parser<'_, '_>, dialect: &mut D, limits: &Limits) -> Result<(), Cause> {
     parser.config_mut().trim_text_start = !D::HAS_TEXT;
     let (mut buffer, mut depth) = (vec![], 1);
     loop {
@@ -79,15 +122,14 @@ fn body<D: Dialect>(
                     return Err(Cause::Limit { what, limit, flag: "--max-nesting" });
                 }
                 text.mark();
-                dialect.open(tag, &mut tables)?;
-                tables.locate(text)?;
-                if matches!(event, Event::Start(_)) { depth += 1 } else { dialect.close(&mut tables)? }
+                dialect.open(tag, text)?;
+                if matches!(event, Event::Start(_)) { depth += 1 } else { dialect.close()? }
             }
             Event::End(_) if depth == 1 => break,
             Event::End(_) => {
                 depth -= 1;
                 text.mark();
-                dialect.close(&mut tables)?;
+                dialect.close()?;
             }
             Event::Text(content) if D::HAS_TEXT => dialect.text(content),
             Event::CData(content) if D::HAS_TEXT => dialect.text(content),
@@ -96,8 +138,7 @@ fn body<D: Dialect>(
             _ => {}
         }
     }
-    expect_end(parser)?;
-    Ok(dialect.finish(tables))
+    expect_end(parser)
 }
 
 /// Reading on also makes an archive check its checksum.

@@ -1,8 +1,9 @@
 //! A column that is filled cell by cell and takes the type of its values.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Stamps, put};
+use super::{Pick, Stamps, put};
 use crate::names::Names;
 use crate::{Value, Values};
 
@@ -35,6 +36,26 @@ impl Texts {
     pub fn get(&self, row: usize) -> Option<&Arc<str>> {
         self.names.get(self.code(row)?)
     }
+
+    pub fn filled(&self) -> impl Iterator<Item = (usize, u32)> + Clone {
+        self.codes.iter().copied().enumerate().filter(|&(_, code)| code != NO_TEXT)
+    }
+
+    /// Replaces each word by another or by nothing; equal ones merge. Returns the rows that became blank.
+    pub fn translate(&mut self, other: impl Fn(&str) -> Option<&str>) -> Vec<usize> {
+        if self.names.iter().all(|name| other(name) == Some(name)) {
+            return vec![];
+        }
+        let (old, mut blanked) = (std::mem::take(&mut self.names), vec![]);
+        let codes = Vec::from_iter(
+            old.iter().map(|name| other(name).map_or(NO_TEXT, |name| self.names.intern(name))),
+        );
+        for (row, code) in self.codes.iter_mut().enumerate().filter(|(_, code)| **code != NO_TEXT) {
+            *code = codes[*code as usize];
+            blanked.extend((*code == NO_TEXT).then_some(row));
+        }
+        blanked
+    }
 }
 
 /// Rows past the end of the storage are blank.
@@ -62,6 +83,24 @@ impl Cells {
             Self::Boolean(values) => values.len(),
             Self::Time(stamps) => stamps.len().max(stamps.unreadable.last().map_or(0, |bad| bad.row + 1)),
         }
+    }
+
+    /// A column of the picked cells of other columns. Where some of those hold times, all are read as times.
+    pub fn gather(sources: &[&Self], picks: &[Pick], pattern: Option<&str>) -> Self {
+        if sources.iter().any(|cells| matches!(cells, Self::Time(_))) {
+            let stamps = Vec::from_iter(sources.iter().map(|cells| cells.as_stamps(pattern)));
+            return Self::Time(Box::new(Stamps::gather(
+                &Vec::from_iter(stamps.iter().map(|stamps| &**stamps)),
+                picks,
+            )));
+        }
+        let mut all = Self::default();
+        for (row, pick) in picks.iter().enumerate() {
+            if let Some(value) = sources[pick.source as usize].get(pick.row as usize) {
+                all.set(row, value);
+            }
+        }
+        all
     }
 
     /// Whole and fractional numbers mix to numbers; any other mix becomes text.
@@ -155,12 +194,20 @@ impl Cells {
         }
     }
 
-    pub fn to_stamps(&self, pattern: Option<&str>) -> Stamps {
-        self.first_stamps(usize::MAX, pattern)
+    pub fn as_stamps(&self, pattern: Option<&str>) -> Cow<'_, Stamps> {
+        if let Self::Time(stamps) = self {
+            Cow::Borrowed(stamps)
+        } else {
+            Cow::Owned(self.first_stamps(usize::MAX, pattern))
+        }
+    }
+
+    pub fn as_texts(&self) -> Cow<'_, Texts> {
+        self.texts().map_or_else(|| Cow::Owned(self.first_texts(usize::MAX)), Cow::Borrowed)
     }
 
     pub fn into_stamps(self, pattern: Option<&str>) -> Stamps {
-        if let Self::Time(stamps) = self { *stamps } else { self.to_stamps(pattern) }
+        if let Self::Time(stamps) = self { *stamps } else { self.first_stamps(usize::MAX, pattern) }
     }
 
     pub fn select(&self, rows: impl Iterator<Item = usize>) -> Values {

@@ -3,11 +3,14 @@
 mod format;
 mod parse;
 mod summer;
+mod words;
 mod zone;
 
 pub(crate) use format::TimeFormatter;
 pub use format::format_time;
-pub(crate) use parse::{Order, Reading, parse_clock, parse_number, parse_pattern, parse_text};
+pub(crate) use parse::{
+    Order, Reading, ShortYear, full_year, parse_clock, parse_number, parse_pattern, parse_text, time_of_day,
+};
 pub(crate) use summer::zone_shown_by;
 pub(crate) use zone::OffsetsSeen;
 pub use zone::{parse_timezone, timezone_name};

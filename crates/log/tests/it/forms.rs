@@ -103,33 +103,34 @@ fn an_excel_workbook_with_its_own_dates() {
         .lines()
         .map(|line| format!("<row>{}</row>", String::from_iter(line.split(',').map(cell))))
         .collect();
+    assert_is_the_table(workbook(&[&format!("<sheetData>{rows}</sheetData>")]));
+}
+
+/// Each sheet is the content of its `worksheet` element. Style 1 is that of dates.
+pub fn workbook(sheets: &[&str]) -> Vec<u8> {
     let kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    assert_is_the_table(zipped(&[
-        ("[Content_Types].xml", "<Types/>"),
-        (
-            "_rels/.rels",
-            &format!(
-                "<Relationships><Relationship Id=\"r\" Type=\"{kinds}/officeDocument\" Target=\"xl/workbook.xml\"/></Relationships>"
-            ),
-        ),
-        (
-            "xl/workbook.xml",
-            &format!(
-                "<workbook xmlns:r=\"{kinds}\"><sheets><sheet name=\"Log\" sheetId=\"1\" r:id=\"s\"/></sheets></workbook>"
-            ),
-        ),
-        (
-            "xl/_rels/workbook.xml.rels",
-            &format!(
-                "<Relationships><Relationship Id=\"s\" Type=\"{kinds}/worksheet\" Target=\"worksheets/sheet1.xml\"/></Relationships>"
-            ),
-        ),
-        (
-            "xl/styles.xml",
-            "<styleSheet><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\"/></cellXfs></styleSheet>",
-        ),
-        ("xl/worksheets/sheet1.xml", &format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
-    ]));
+    let each = |line: &dyn Fn(usize) -> String| String::from_iter((1..=sheets.len()).map(line));
+    let listed =
+        each(&|number| format!("<sheet name=\"Sheet {number}\" sheetId=\"{number}\" r:id=\"s{number}\"/>"));
+    let linked = each(&|number| {
+        format!(
+            "<Relationship Id=\"s{number}\" Type=\"{kinds}/worksheet\" Target=\"worksheets/sheet{number}.xml\"/>"
+        )
+    });
+    let mut files = Vec::from(
+        [
+            ("[Content_Types].xml", "<Types/>".into()),
+            ("_rels/.rels", format!("<Relationships><Relationship Id=\"r\" Type=\"{kinds}/officeDocument\" Target=\"xl/workbook.xml\"/></Relationships>")),
+            ("xl/workbook.xml", format!("<workbook xmlns:r=\"{kinds}\"><sheets>{listed}</sheets></workbook>")),
+            ("xl/_rels/workbook.xml.rels", format!("<Relationships>{linked}</Relationships>")),
+            ("xl/styles.xml", "<styleSheet><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\"/></cellXfs></styleSheet>".into()),
+        ]
+        .map(|(name, text)| (name.to_owned(), text)),
+    );
+    files.extend((1..).zip(sheets).map(|(number, sheet)| {
+        (format!("xl/worksheets/sheet{number}.xml"), format!("<worksheet>{sheet}</worksheet>"))
+    }));
+    zipped(&Vec::from_iter(files.iter().map(|(name, text)| (&**name, &**text))))
 }
 
 #[test]
