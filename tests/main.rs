@@ -13,5 +13,6 @@ mod models;
 mod offices;
 mod outputs;
 mod pipelines;
+mod reading;
 mod round_trip;
 mod usage;

@@ -10,6 +10,7 @@ use flowtwin_report::results::overview::Overview;
 use flowtwin_report::results::{Origin, workload};
 use flowtwin_simulate::Simulator;
 use flowtwin_validate::assessment;
+use flowtwin_validate::breakdown::Breakdown;
 
 use crate::report::{Content, distinct, origin, to_value};
 use crate::{
@@ -68,6 +69,7 @@ impl DiscoverOptions {
                 || analyse(real, &Default::default()),
             );
             Ok(Assessment {
+                breakdown: Breakdown::beside_model(real, &discovery.model.stage, settings.seed)?,
                 discovery,
                 log: log.clone(),
                 tests: tests?,
@@ -159,6 +161,7 @@ pub struct Assessment {
     log: Log,
     tests: assessment::Assessment,
     workload: Analysis,
+    breakdown: Breakdown,
     monitor: Monitor,
 }
 
@@ -178,6 +181,7 @@ impl Assessment {
             calibration: &self.discovery.calibration,
             assessment: &self.tests,
             analysis: &self.workload,
+            breakdown: &self.breakdown,
         };
         job.document(origin, more)
     }

@@ -32,7 +32,7 @@ impl State {
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         if !is_state(path) {
-            return options.read(path).map(Self::from);
+            return options.keeping_open_cases().read(path).map(Self::from);
         }
         if options.pseudonymises() {
             return Err(Error::options(

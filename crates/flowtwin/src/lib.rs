@@ -18,6 +18,7 @@ mod monitor;
 mod pipeline;
 mod read;
 mod report;
+mod settings;
 mod simulate;
 mod validate;
 mod workload;

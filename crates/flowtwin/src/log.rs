@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use flowtwin_log::{Import, OutputFormat};
 use flowtwin_report::results::inspection;
+use flowtwin_validate::breakdown::Breakdown;
 
 use crate::report::{Content, origin, to_value};
 use crate::{DataFrame, Diagnostic, Error, ReadOptions, Report};
@@ -19,12 +20,13 @@ pub struct Log {
     pub(crate) import: Arc<Import>,
     /// Its file, or what stands for one.
     pub(crate) name: PathBuf,
+    pub(crate) settings: String,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
 impl Log {
     /// The formats that can be read, in words.
-    pub const FORMATS: &str = "XES, MXML, CSV, Parquet or Excel; plain, gzipped or zipped";
+    pub const FORMATS: &str = "XES, MXML, CSV, JSON, OCEL, Parquet or Excel; plain, gzipped or zipped; one file, several, or a folder";
 
     /// Reads a file, and guesses whatever [`ReadOptions`] could say.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
@@ -71,6 +73,11 @@ impl Log {
         &self.import.log.resources
     }
 
+    /// The columns and filters that it was read with, as a TOML file for [`ReadOptions::settings`].
+    pub fn settings(&self) -> &str {
+        &self.settings
+    }
+
     /// Writes its work items with their enabled, start and end times.
     pub fn write(&self, format: LogFormat, writer: impl Write + Send) -> Result<(), Error> {
         Ok(flowtwin_log::write_import(&self.import, format.0, writer)?)
@@ -85,11 +92,21 @@ impl fmt::Debug for Log {
 
 impl Content for Log {
     fn json(&self) -> serde_json::Value {
-        to_value(&self.import.summary)
+        let mut json = to_value(&self.import.summary);
+        if let (Some(keys), serde_json::Value::Object(more)) =
+            (json.as_object_mut(), to_value(&Breakdown::of(&self.import.log)))
+        {
+            keys.extend(more);
+        }
+        json
     }
 
     fn content(&self) -> flowtwin_report::Document {
-        inspection::document(&self.import.summary, &origin(&self.name, None))
+        inspection::document(
+            &self.import.summary,
+            &Breakdown::of(&self.import.log),
+            &origin(&self.name, None),
+        )
     }
 }
 

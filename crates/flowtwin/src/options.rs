@@ -32,6 +32,14 @@ macro_rules! setters {
             self
         }
     )*};
+    (lists: $($(#[$doc:meta])* $name:ident => $($field:ident).+;)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $name(mut self, text: &str) -> Self {
+            self.$($field).+.push(text.to_owned());
+            self
+        }
+    )*};
     (switches: $($(#[$doc:meta])* $name:ident => $($field:ident).+;)*) => {$(
         $(#[$doc])*
         #[must_use]

@@ -38,9 +38,12 @@ impl Pipeline {
 
     fn new(file: stage::Pipeline) -> Result<Self, Error> {
         let (log_options, mut reading) = (file.log_options()?, ReadOptions::new());
-        for (name, value) in &log_options.reading {
+        for (name, value) in log_options.reading.iter().filter(|(name, _)| name != SETTINGS) {
             reading =
                 reading.set(name, value).map_err(|cause| file.refusal(log_options.key, cause.to_string()))?;
+        }
+        for path in settings_files(&file, &log_options) {
+            reading = reading.settings(path)?;
         }
         if reading.pseudonymises() && log_options.organisation.is_some() {
             return Err(file
@@ -65,7 +68,13 @@ impl Pipeline {
     /// The files that it reads, itself included.
     pub fn inputs(&self) -> Vec<PathBuf> {
         let LogOptions { design, organisation, .. } = &self.log_options;
-        self.file.inputs().into_iter().chain(design.clone()).chain(organisation.clone()).collect()
+        self.file
+            .inputs()
+            .into_iter()
+            .chain(design.clone())
+            .chain(organisation.clone())
+            .chain(settings_files(&self.file, &self.log_options))
+            .collect()
     }
 
     /// Runs all of it, as `flowtwin run` does.
@@ -158,6 +167,10 @@ impl Pipeline {
             matches!(self.file.source()?, Source::Log(_)) && flowtwin_interchange::is_state(&path);
         let reading = match is_for_log_alone {
             true => ReadOptions::new().pseudonymise(self.reading.pseudonymises()),
+            // The period picks the cases that the model is fitted to, and the state has later ones.
+            false if matches!(self.file.source()?, Source::Log(_)) => {
+                self.reading.clone().from(None).until(None)
+            }
             false => self.reading.clone(),
         };
         let options = ForecastOptions::new()
@@ -174,6 +187,17 @@ impl Pipeline {
             self.file.scenarios()?.into_iter().map(Scenario).fold(options, ForecastOptions::scenario);
         options.run(model, &State::read(path, &reading)?)
     }
+}
+
+const SETTINGS: &str = "settings";
+
+fn settings_files(file: &stage::Pipeline, options: &LogOptions) -> Vec<PathBuf> {
+    options
+        .reading
+        .iter()
+        .filter(|(name, _)| name == SETTINGS)
+        .map(|(_, path)| file.folder().join(path))
+        .collect()
 }
 
 /// All that a [`Pipeline`] found.

@@ -4,6 +4,7 @@
 
 pub mod assessment;
 mod blocks;
+pub mod breakdown;
 mod check;
 mod distance;
 mod histogram;

@@ -66,3 +66,10 @@ impl Recording {
         Some(builder.finish())
     }
 }
+
+impl Recording {
+    /// Whether the log lacks an activity's enabled times, and its starts.
+    pub(crate) fn lacks(&self, activity: &str) -> (bool, bool) {
+        (self.without_enabled.contains(activity), self.without_start.contains(activity))
+    }
+}

@@ -85,8 +85,8 @@ pub(crate) fn apply(
     filters.conditions.iter().try_for_each(|expression| selection.condition(expression))?;
     selection.activities("--keep-activity", &filters.keep_activities, true)?;
     selection.activities("--drop-activity", &filters.drop_activities, false)?;
-    selection.ends("--start-activity", &filters.start_activities, false)?;
-    selection.ends("--end-activity", &filters.end_activities, true)?;
+    selection.ends("--starts-with", &filters.start_activities, false)?;
+    selection.ends("--ends-with", &filters.end_activities, true)?;
 
     let Selection { events, findings, mut effects, dropped } = selection;
     if let Some(last) = effects.last() {

@@ -20,7 +20,7 @@ pub(super) fn matching(
 ) -> Vec<bool> {
     for pattern in patterns.iter().filter(|pattern| !names.iter().any(|name| matches(pattern, name))) {
         // The name of a person must not reach a pseudonymised report this way.
-        let nearest = flowtwin_model::nearest(pattern, names).filter(|_| flag.ends_with("activity"));
+        let nearest = flowtwin_model::nearest(pattern, names).filter(|_| flag != "--system");
         let hint = nearest.map_or(".".into(), |name| format!("; did you mean {:?}?", shorten(name, 80)));
         findings.note(format!("{flag} {pattern:?} matches nothing in the log{hint}"));
     }

@@ -2,11 +2,12 @@
 
 use flowtwin_log::{AttributeSummary, Summary};
 use flowtwin_model::units::{count, listed};
+use flowtwin_validate::breakdown::Breakdown;
 
 use super::Origin;
 use crate::{Block, Document, List, Section, Table, Tone};
 
-pub fn document(summary: &Summary, origin: &Origin) -> Document {
+pub fn document(summary: &Summary, breakdown: &Breakdown, origin: &Origin) -> Document {
     let mut rows = vec![("Format", summary.format.to_string())];
     let counts = [
         ("Cases", summary.cases, true),
@@ -37,12 +38,24 @@ pub fn document(summary: &Summary, origin: &Origin) -> Document {
     let problems = if items.is_empty() {
         Block::Text("Nothing was guessed, and there are no data problems.".into())
     } else {
-        Block::List(List { title: "Guesses and data problems".into(), tone: Tone::Neutral, items })
+        Block::List(List {
+            title: if summary.filters.is_empty() {
+                "Guesses and data problems"
+            } else {
+                "Guesses, data problems and filters"
+            }
+            .into(),
+            tone: Tone::Neutral,
+            items,
+        })
     };
     let blocks = vec![Block::Table(Table::of_terms(rows)), problems];
     Document {
         title: origin.subject.clone(),
-        sections: vec![Section { id: "log", title: "What was read".into(), blocks }],
+        sections: vec![
+            Section { id: "log", title: "What was read".into(), blocks },
+            super::breakdown::section(breakdown),
+        ],
         ..Document::default()
     }
 }

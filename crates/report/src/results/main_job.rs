@@ -12,6 +12,7 @@ use super::workload::words;
 use super::{Origin, checks, likeness, map, people, risks, time, trust};
 use flowtwin_calibrate::Calibration;
 use flowtwin_validate::assessment::{Assessment, Comparison};
+use flowtwin_validate::breakdown::Breakdown;
 
 pub struct MainJob<'a> {
     pub summary: &'a Summary,
@@ -20,11 +21,12 @@ pub struct MainJob<'a> {
     pub calibration: &'a Calibration,
     pub assessment: &'a Assessment,
     pub analysis: &'a Analysis,
+    pub breakdown: &'a Breakdown,
 }
 
 impl MainJob<'_> {
     pub fn document(&self, origin: &Origin, more: Experiments) -> Document {
-        let Self { summary, model, calibration, assessment, analysis } = *self;
+        let Self { summary, model, calibration, assessment, analysis, breakdown } = *self;
         let (logs, later) = (assessment.fitted.portraits(), assessment.held_out.as_ref());
         let mut validations = vec![("Fitted cases", &assessment.fitted.validation)];
         validations.extend(later.map(|later| ("Held-out later cases", &later.validation)));
@@ -48,6 +50,7 @@ impl MainJob<'_> {
             self.summary(),
             map::section(logs).on_page(),
             likeness::section(logs, later.map(Comparison::portraits)).on_page(),
+            super::breakdown::section(breakdown).on_page(),
             time::section(&assessment.kpis, &calibration.waiting).on_page(),
             people::section(logs, Some((&calibration.model, analysis))).on_page(),
         ];

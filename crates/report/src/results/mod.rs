@@ -1,6 +1,7 @@
 //! What each result says. A module with a `document` is a whole result; the others are its sections.
 
 pub mod backtest;
+mod breakdown;
 mod capacity;
 mod checks;
 pub mod decision;

@@ -18,7 +18,8 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The event log
-    log: PathBuf,
+    #[arg(value_name = "LOG", required = true)]
+    logs: Vec<PathBuf>,
     /// How many moments to forecast from, spread over the log's second half [default: 5]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1000))]
     cuts: Option<u32>,
@@ -44,5 +45,5 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         .monitor(&terminal::monitor());
     let options = args.at.into_iter().fold(options, BacktestOptions::at);
     let options = end_activity.into_iter().fold(options, BacktestOptions::end_activity);
-    args.format.print(&options.run(&args.reading.options()?.read(&args.log)?)?)
+    args.format.print(&options.run(&args.reading.options()?.read_all(&args.logs)?)?)
 }

@@ -17,8 +17,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    #[arg(help = Log::FORMATS)]
-    log: PathBuf,
+    #[arg(value_name = "LOG", required = true, help = Log::FORMATS)]
+    logs: Vec<PathBuf>,
     #[arg(short, long, value_name = "FILE", help = format!("The file to write: {}", LogFormat::EXTENSIONS))]
     output: PathBuf,
     /// Write work items with their enabled, start and end times, in place of the events as they are.
@@ -31,13 +31,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let (format, reading) = (LogFormat::from_path(&args.output)?, args.reading.options()?);
-    let mut outputs = Outputs::protecting([&args.log]);
+    let mut outputs = Outputs::protecting(args.reading.files(&args.logs));
     outputs.check(&args.output)?;
-    if args.work_items || args.reading.pseudonymise {
-        let log = reading.read(&args.log)?;
+    if args.work_items || reading.pseudonymises() {
+        let log = reading.read_all(&args.logs)?;
         outputs.write(&args.output, |file| log.write(format, file))?;
     } else {
-        let events = reading.read_events(&args.log)?;
+        let events = reading.read_events(&args.logs)?;
         outputs.write(&args.output, |file| events.write(format, file))?;
     }
     outputs.commit()?;

@@ -6,7 +6,7 @@ use flowtwin::{Design, DiscoverOptions, Known, Log, Organisation};
 
 use crate::output::Outputs;
 use crate::reading::ReadFlags;
-use crate::{Format, terminal};
+use crate::{Format, UsageError, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,8 +17,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    #[arg(help = Log::FORMATS)]
-    log: PathBuf,
+    #[arg(value_name = "LOG", required = true, help = Log::FORMATS)]
+    logs: Vec<PathBuf>,
     /// The model file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -48,11 +48,17 @@ pub struct FitFlags {
 }
 
 impl FitFlags {
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.design.iter().chain(&self.org).chain(&self.known)
+    pub fn files<'a>(&'a self, logs: &'a [PathBuf]) -> impl Iterator<Item = &'a PathBuf> {
+        self.design.iter().chain(&self.org).chain(&self.known).chain(self.reading.files(logs))
     }
 
     pub fn options(&self) -> anyhow::Result<DiscoverOptions> {
+        if self.org.is_some() && self.reading.options()?.pseudonymises() {
+            return Err(UsageError(
+                "--org names people, so it cannot go with settings that ask for pseudonyms",
+            )
+            .into());
+        }
         let people = self.org.as_ref().map(Organisation::read).transpose()?;
         let design = self.design.as_ref().map(|path| Design::read(path, people.as_ref())).transpose()?;
         Ok(DiscoverOptions::new()
@@ -65,9 +71,9 @@ impl FitFlags {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let mut outputs = Outputs::protecting(args.fitting.files().chain([&args.log]));
+    let mut outputs = Outputs::protecting(args.fitting.files(&args.logs));
     outputs.check(&args.output)?;
-    let discovery = args.fitting.options()?.run(&args.fitting.reading.options()?.read(&args.log)?)?;
+    let discovery = args.fitting.options()?.run(&args.fitting.reading.options()?.read_all(&args.logs)?)?;
     outputs.write_bytes(&args.output, discovery.model().to_json())?;
     outputs.commit()?;
     args.format.print(&discovery)?;

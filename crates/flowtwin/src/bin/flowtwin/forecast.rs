@@ -73,7 +73,8 @@ pub struct FutureArgs {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let mut outputs = Outputs::protecting(args.scenario.iter().chain([&args.model, &args.state]));
+    let mut outputs =
+        Outputs::protecting(args.reading.files(&args.scenario).chain([&args.model, &args.state]));
     args.output
         .iter()
         .chain(&args.case_table)

@@ -1,6 +1,6 @@
 //! `flowtwin run`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use flowtwin::{Assessment, Limits, Part, Pipeline, Report};
 
@@ -20,9 +20,9 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An event log, or a pipeline file that ends in .toml
-    #[arg(value_name = "LOG|PIPELINE")]
-    input: PathBuf,
+    /// An event log in one or more files or a folder, or a pipeline file that ends in .toml
+    #[arg(value_name = "LOG|PIPELINE", required = true)]
+    inputs: Vec<PathBuf>,
     /// The folder for the results
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
@@ -38,27 +38,32 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    if args.input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-        return pipeline(&args);
+    let is_pipeline =
+        |path: &&PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    if let Some(path) = args.inputs.iter().find(is_pipeline) {
+        return pipeline(path, &args);
     }
     if args.shard.is_some() || Limits::from(args.limits) != Limits::default() {
         return Err(UsageError("--shard and the limits of a run are for pipelines, not for logs").into());
     }
-    let outputs = Outputs::protecting(args.fitting.files().chain([&args.input]));
+    let outputs = Outputs::protecting(args.fitting.files(&args.inputs));
     Assessment::FILES.iter().chain(&[REPORT]).try_for_each(|name| outputs.check(&args.output.join(name)))?;
-    let assessment = args.fitting.options()?.assess(&args.fitting.reading.options()?.read(&args.input)?)?;
+    let assessment =
+        args.fitting.options()?.assess(&args.fitting.reading.options()?.read_all(&args.inputs)?)?;
     deliver(&args, &assessment, outputs)
 }
 
-fn pipeline(args: &Args) -> anyhow::Result<()> {
+fn pipeline(path: &Path, args: &Args) -> anyhow::Result<()> {
+    if args.inputs.len() > 1 {
+        return Err(UsageError("a pipeline is run alone; give saved settings with --settings").into());
+    }
     if args.fitting != FitFlags::default() {
         return Err(UsageError(
             "a pipeline file holds its own options: design, org, [reading], and the seed under [runs]",
         )
         .into());
     }
-    let pipeline =
-        Pipeline::load(&args.input)?.limits(Limits::from(args.limits)).monitor(&terminal::monitor());
+    let pipeline = Pipeline::load(path)?.limits(Limits::from(args.limits)).monitor(&terminal::monitor());
     let outputs = Outputs::protecting(pipeline.inputs());
     if let Some(part) = args.shard {
         return studies::write_shard(part, outputs, &args.output, || pipeline.run_shard(part));

@@ -30,8 +30,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let (mut outputs, reading) =
-        (Outputs::protecting([&args.real, &args.simulated]), args.reading.options()?);
+    let (mut outputs, reading) = (
+        Outputs::protecting(args.reading.files(&[]).chain([&args.real, &args.simulated])),
+        args.reading.options()?,
+    );
     args.report.check(&outputs)?;
     let real = reading.read(&args.real)?;
     let simulated = reading.read_simulated(&args.simulated, &real)?;

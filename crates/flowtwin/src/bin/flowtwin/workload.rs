@@ -17,8 +17,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    #[arg(help = Log::FORMATS)]
-    log: PathBuf,
+    #[arg(value_name = "LOG", required = true, help = Log::FORMATS)]
+    logs: Vec<PathBuf>,
     /// Whose items are analysed together
     #[arg(long, value_enum, default_value_t = By::Resource)]
     by: By,
@@ -44,7 +44,7 @@ enum By {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let mut outputs = Outputs::protecting([&args.log]);
+    let mut outputs = Outputs::protecting(args.reading.files(&args.logs));
     args.output.iter().chain(&args.report.report).try_for_each(|path| outputs.check(path))?;
     let by = match args.by {
         By::Resource => Grouping::Resource,
@@ -52,7 +52,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         By::Role => Grouping::Role,
     };
     let options = WorkloadOptions::new().by(by).horizon(args.horizon).monitor(&terminal::monitor());
-    let workload = options.run(&args.reading.options()?.read(&args.log)?)?;
+    let workload = options.run(&args.reading.options()?.read_all(&args.logs)?)?;
     args.output.iter().try_for_each(|path| outputs.write_bytes(path, workload.to_csv()?))?;
     args.report.write(&mut outputs, &workload)?;
     outputs.commit()?;

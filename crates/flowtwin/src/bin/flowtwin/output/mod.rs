@@ -23,7 +23,12 @@ pub struct Outputs {
 
 impl Outputs {
     pub fn protecting(inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
-        let inputs = inputs.into_iter().filter_map(|input| fs::canonicalize(input).ok()).collect();
+        // A folder is read for the files in it.
+        let with_its_files = |input: PathBuf| {
+            fs::read_dir(&input).into_iter().flatten().flatten().map(|entry| entry.path()).chain([input])
+        };
+        let inputs = inputs.into_iter().flat_map(|input| with_its_files(input.as_ref().to_owned()));
+        let inputs = inputs.filter_map(|input| fs::canonicalize(input).ok()).collect();
         Self { inputs, written: Vec::new() }
     }
 
