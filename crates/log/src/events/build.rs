@@ -40,7 +40,9 @@ impl Events {
         ];
         let mut texts = named.map(|column| take(column).map(|cells| cells.into_texts()));
         for (column, texts) in named.into_iter().zip(&mut texts).take(3) {
-            texts.iter_mut().for_each(|texts| damage::forget_placeholder_names(column, texts, findings));
+            let Some(texts) = texts else { continue };
+            damage::forget_placeholder_names(column, texts, findings);
+            damage::note_nearly_equal_names(column, texts, findings);
         }
         let [case, activity, resource, lifecycle, instance, estimated] = texts;
         let (mut traces, trace_attributes) = match raw.traces {
@@ -61,6 +63,10 @@ impl Events {
         let (clock, mut resolved) = times::resolve(stamps, raw.zone, &labels, options, findings)?;
         if mapping.get(Column::Duration).is_some() {
             times::add_durations(&mut resolved, &mapping.durations);
+        }
+        if options.duration_unit.is_some() && mapping.duration_unit.is_none() {
+            findings
+                .note("--duration-unit has no effect, as no column of durations in plain numbers was read.");
         }
         let mut typing = attributes::Typing::new(raw.format, &raw.events, &clock, options, findings);
         let numbers =

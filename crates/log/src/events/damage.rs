@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::columns::Column;
+use crate::error::shorten;
 use crate::findings::{Fault, Findings};
 use crate::table::{Mark, Stamps, Texts, is_placeholder};
 use crate::time::{civil, midnight};
@@ -29,6 +31,36 @@ pub(super) fn forget_placeholder_names(column: Column, texts: &mut Texts, findin
     for row in texts.translate(|name| Some(name).filter(|name| !is_missing(name))) {
         findings.count(Fault::PlaceholderName, row);
     }
+}
+
+/// Names that differ only as typing or another program makes them differ are likely meant as one. They are kept
+/// apart, since `a` and `A` may well be two.
+pub(super) fn note_nearly_equal_names(column: Column, texts: &Texts, findings: &mut Findings) {
+    let mut plain_forms = FxHashMap::<String, &str>::default();
+    let pairs = Vec::from_iter(texts.names.iter().filter_map(|name| {
+        if column == Column::Case {
+            // There may be millions of ids, and nearly all are plain.
+            let is_odd = !name.is_ascii() || name.ends_with(".0") || name.contains(',');
+            let plain = is_odd.then(|| {
+                String::from_iter(name.trim_end_matches(".0").nfkc().filter(|&letter| letter != ','))
+            })?;
+            return Some((&**texts.names.get(texts.names.find(&plain).filter(|_| plain != name)?)?, name));
+        }
+        let letters = name.trim_end_matches('.').nfkc().filter(|letter| !letter.is_whitespace());
+        Some((plain_forms.insert(letters.flat_map(char::to_lowercase).collect(), name)?, name))
+    }));
+    let Some((first, second)) = pairs.first() else { return };
+    let example = format!(", such as {:?} and {:?}", shorten(first, 60), shorten(second, 60));
+    let (kind, example, advice) = match column {
+        Column::Case => ("case ids", &*example, ""),
+        Column::Activity => ("activities", &*example, "; --rename-activity merges them"),
+        // A person's name must not reach a pseudonymised report this way.
+        _ => ("resources", "", ""),
+    };
+    findings.note(format!(
+        "Pairs of {kind} that are spelled nearly alike{example}: {}. They were kept apart{advice}.",
+        pairs.len()
+    ));
 }
 
 /// A spreadsheet shows a long number as 4.50090E+11, and keeps 15 of its digits.

@@ -54,8 +54,13 @@ pub(super) fn choose(
         || Column::Start.chosen(&options.columns).is_some_and(|name| !name.is_empty());
     if may_guess && mapping.is_open(Column::Duration) && (is_start || mapping.is_open(Column::Start)) {
         let fits = mapping.free(table).filter(|&(_, name, cells)| {
-            let is_readable =
-                || lengths(&cells.as_texts()).is_ok_and(|lengths| lengths.iter().any(Option::is_some));
+            // A few bad values do not hide the column. They are refused by their line.
+            let is_readable = || {
+                let texts = cells.as_texts();
+                let values =
+                    Vec::from_iter(texts.names.iter().filter(|text| !means_missing(text)).take(1000));
+                2 * values.iter().filter(|text| parse(text).is_some()).count() > values.len()
+            };
             let is_of_items =
                 || sample.neighbours().next().is_none() || sample.change_rate(|row| cells.get(row)) > 0.0;
             is_named(name)

@@ -68,6 +68,7 @@ pub(super) fn case_name_score(name: &str) -> f64 {
     match Column::Case.fit(name) {
         Some(Fit::Exact(place)) => EXACT_NAME - 0.01 * place as f64,
         Some(Fit::Word(place)) => FITTING_NAME - 0.01 * place as f64,
+        _ if Column::Activity.fit(name).is_some() && is_identifier(name) => 0.0,
         _ if Column::Resource.fit(name).is_some() || Column::Activity.fit(name).is_some() => NAME_OF_ANOTHER,
         _ => f64::from(is_identifier(name)),
     }
@@ -80,6 +81,7 @@ fn activity_name_score(name: &str) -> f64 {
         Some(Fit::Exact(place)) => EXACT_NAME - 0.01 * place as f64,
         Some(Fit::Word(place)) => FITTING_NAME - code - 0.01 * place as f64,
         _ if history::is_old(name) || Column::Resource.fit(name).is_some() => NAME_OF_ANOTHER,
+        _ if has_word(name, "duration minutes seconds hours") => NAME_OF_ANOTHER,
         _ if history::is_new(name) => FITTING_NAME - code,
         _ if history::is_status(name) || has_word(name, "activity event action task step") => {
             FITTING_NAME - 1.0 - code
@@ -268,7 +270,9 @@ pub(super) fn take_best(
         let is_named = candidate.name_score > NAMED;
         if !mapping.is_open(column) {
             continue;
-        } else if !is_sound && !is_named {
+        } else if (!is_sound && !is_named)
+            || (column == Column::Activity && candidate.name_score <= NAME_OF_ANOTHER)
+        {
             return Err(Cause::NoColumn { column: column.name(), columns: list(table.names.iter()) }.into());
         } else if !is_named {
             let (kind, name) = (column.name(), quoted(candidate.index));

@@ -134,7 +134,7 @@ pub(super) fn unfold(
         table.columns[index] =
             Cells::Time(Box::new(std::mem::take(&mut table.columns[index]).into_stamps(pattern)));
     }
-    if options.columns.case.is_none()
+    if options.columns.case.as_deref().is_none_or(|name| name == ROW && table.names.find(ROW).is_none())
         && row_id(table, &Mapping::default()).is_none()
         && !table.names.iter().any(|name| case_name_score(name) > 2.0)
     {

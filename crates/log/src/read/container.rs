@@ -157,6 +157,11 @@ impl Unpacker<'_> {
         if let Some((_, kind)) = OTHER_FILES.iter().find(|(magic, _)| head.starts_with(magic)) {
             return Err(Cause::NotALog((*kind).into()).into());
         }
+        if self.options.part.is_some()
+            && !matches!(head[..], [0x1F, 0x8B, ..] | [b'P', b'K', ..] | [0xD0, 0xCF, ..])
+        {
+            self.findings.note("--part has no effect on a file that is neither a workbook nor an archive.");
+        }
         let mut whole = || {
             let mut bytes = vec![];
             source.read_to_end(&mut bytes).map(|_| bytes)

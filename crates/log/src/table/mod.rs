@@ -141,7 +141,8 @@ pub(crate) fn is_placeholder(text: &str) -> bool {
         "undefined",
     ];
     text.len() <= 9
-        && (WORDS.iter().any(|word| text.eq_ignore_ascii_case(word)) || ["nan", "NaN"].contains(&text))
+        && (WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
+            || ["nan", "NaN", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"].contains(&text))
 }
 
 /// What other tools write in place of a missing number or time. Never applied to names.

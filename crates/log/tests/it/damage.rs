@@ -2,7 +2,7 @@
 
 use flowtwin_log::{DateOrder, Fault, ReadOptions, parse_timezone};
 
-use crate::claims::{assert_is, assert_reads, claims, fill, table, table_of};
+use crate::claims::{assert_is, assert_noted, assert_reads, claims, fill, table, table_of};
 use crate::reading::{assert_refused, faults, read, read_with, utc};
 
 fn with_row(row: usize, odd: &str, usual: &str) -> String {
@@ -188,4 +188,25 @@ fn months_and_zones_in_words() {
     }
     let shanghai = ReadOptions { timezone: parse_timezone("Asia/Shanghai").ok(), ..ReadOptions::default() };
     assert_eq!(end("2024-03-05 22:30 CST", &shanghai), "2024-03-05T14:30:00");
+}
+
+#[test]
+fn names_that_are_spelled_nearly_alike_are_noted() {
+    let usual = "{case},{activity}é,{person},{end}";
+    for (odd, words) in [
+        ("{case},{activity}e\u{301},{person},{end}", "Pairs of activities"),
+        ("{case},CHECKÉ.,{person},{end}", "--rename-activity"),
+        ("{case}.0,{activity}é,{person},{end}", "\"101\" and \"101.0\""),
+        ("{case},{activity}é,ａｄａ,{end}", "Pairs of resources that are spelled nearly alike: 1."),
+    ] {
+        assert_noted(&read(with_row(1, odd, usual)), words);
+    }
+}
+
+#[test]
+fn people_do_not_stand_in_for_a_missing_activity_nor_a_bad_duration_for_none() {
+    let options = ReadOptions::default();
+    assert_refused(table("case,activity,user,time", "{case},,{person},{end}"), &options, "--activity-column");
+    let text = table("case,activity,start,duration_minutes", "{case},{activity},{start},{minutes}");
+    assert_refused(text + "1,A,2024-03-01 09:00,about 5\n", &options, "\"about 5\"");
 }

@@ -10,7 +10,7 @@ const VARIANTS_IN_TEXT: usize = 5;
 const MOST_LETTERS: usize = 150;
 
 pub(super) fn section(breakdown: &Breakdown) -> Section {
-    let Breakdown { cases, variants, common_variants, flow_time_by } = breakdown;
+    let Breakdown { cases, attributes, variants, common_variants, flow_time_by } = breakdown;
     let is_beside_model = common_variants.iter().any(|variant| variant.figures.simulated.is_some());
     let which = if is_beside_model { " that had time to finish" } else { "" };
     let mut blocks = vec![Block::Text(format!(
@@ -30,6 +30,9 @@ pub(super) fn section(breakdown: &Breakdown) -> Section {
         Table::new("The commonest variants", columns, rows).rows_in_text(VARIANTS_IN_TEXT),
     ));
     blocks.extend(flow_time_by.iter().flat_map(|by| segments(by, is_beside_model)));
+    if *attributes > 0 && flow_time_by.is_empty() {
+        blocks.push(Block::Text("No case attribute has a clear bearing on flow time.".into()));
+    }
     Section { id: "variants", title: "Variants and segments".into(), blocks }
 }
 

@@ -25,6 +25,9 @@ pub struct Breakdown {
     /// How many of the log's cases it covers.
     #[serde(skip)]
     pub cases: usize,
+    /// How many case attributes the log has.
+    #[serde(skip)]
+    pub attributes: usize,
     /// How many different sequences of activities they have.
     pub variants: usize,
     pub common_variants: Vec<Variant>,
@@ -183,6 +186,7 @@ impl Breakdown {
         flow_time_by.truncate(MOST_ATTRIBUTES);
         Self {
             cases: real.chosen.len(),
+            attributes: attributes.len(),
             variants: variants.len(),
             common_variants: variants.iter().take(MOST_VARIANTS).map(variant).collect(),
             flow_time_by,

@@ -160,8 +160,9 @@ pub(crate) fn flatten_table(mut raw: Raw, options: &ReadOptions, findings: &mut 
         |name: &str| TYPE_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix)).map(str::to_owned);
     let has_cases = raw.traces.is_some() || (options.columns.case.is_some() && options.object_type.is_none());
     if has_cases || !raw.events.names.iter().any(|name| kind_of(name).is_some()) {
-        if options.object_type.is_some() && raw.format != Format::Ocel {
-            findings.note("The log is not object-centric, so --object-type has no effect on it.");
+        if let Some(name) = options.object_type.as_ref().filter(|_| raw.format != Format::Ocel) {
+            let hint = "the log is not object-centric, so leave out --object-type".into();
+            return Err(Cause::UnknownName { kind: "object type", name: name.clone(), hint }.into());
         }
         return Ok(raw);
     }
