@@ -17,7 +17,7 @@ test filter="":
 ci:
     bash .ci/run
 
-# Score the models of a folder of train/test pairs
+# Score the models of a log, or of a folder of train/test pairs, on later cases
 accuracy folder *options:
     cargo build --release
     python3 scripts/accuracy.py {{ quote(release / "flowtwin") }} {{ quote(folder) }} {{ options }}
