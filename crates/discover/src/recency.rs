@@ -131,6 +131,11 @@ pub struct Recency {
 }
 
 impl Recency {
+    /// All representative cases count alike.
+    pub fn even(cohorts: Cohorts) -> Self {
+        Self { cohorts, forgetting: 0.0, pull: 1.0 }
+    }
+
     /// The weights for each part of a process; `None` where all cases count alike. A part with few
     /// observations follows the others, since a process that changes seldom does so in one place.
     pub fn of_parts(parts: &[Forecasts], cohorts: Cohorts) -> Vec<Option<Self>> {
@@ -142,7 +147,7 @@ impl Recency {
         let weights = |part: &Forecasts| {
             let chances = part.posterior(&prior).0;
             if !drifts || chances[STEADY] > MAY_BE_STEADY {
-                return cohorts.leave_many_out().then_some(Self { cohorts, forgetting: 0.0, pull: 1.0 });
+                return cohorts.leave_many_out().then(|| Self::even(cohorts));
             }
             let mean = |of: fn(usize) -> f64| {
                 (0..STEADY).map(|at| chances[at] * of(at)).sum::<f64>() / (1.0 - chances[STEADY])

@@ -67,7 +67,6 @@ impl FittedActivity {
             resources,
             outside_waits: self.outside.waits.iter().map(scaled).chain(absence).collect(),
             outside_profile: self.outside.profile.clone(),
-            outside_levels: self.outside.levels.clone(),
             outside_limit: self.outside.limit,
             outside_fading: self.outside.fading,
             queues: self.queues.iter().filter_map(|queue| queue.cases.clone()).collect(),

@@ -169,7 +169,7 @@ impl Search<'_> {
 /// Minus the logarithm of how likely a kind of feature is to matter: the recent past most of all.
 fn price(feature: Feature) -> f64 {
     match feature {
-        Feature::History(length) => length.saturating_sub(2) as f64,
+        Feature::History(length) => length.max(2) as f64 - 3.5,
         Feature::Done | Feature::Period => 1.5,
         Feature::Age | Feature::Count(_) | Feature::Variable(_) => 3.0,
     }

@@ -3,15 +3,21 @@
 
 use std::collections::BTreeMap;
 
+use flowtwin_log::{DAY, Micros};
 use flowtwin_model::{Context, Expression};
 
 use super::situation::Situation;
+use crate::local_time::timestamp;
 use crate::summary::{quantile, significant};
 
 /// The F statistic that a split needs. It is high because the best of many is taken.
 const CONVINCING: f64 = 14.0;
 /// The share of the activity's variance that a split must explain.
 const WORTHWHILE: f64 = 0.003;
+/// The shares of a group's cases after which its waits may have changed.
+const DATES: [f64; 11] = [0.04, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.96];
+/// Waits at about the same time have causes in common, so they are less evidence of a lasting change.
+const WORTH_OF_DATED: f64 = 0.6;
 const SMALLEST_GROUP: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,6 +26,7 @@ enum Test {
     After(usize, Option<u32>),
     Repeats(u32),
     AgeHours(f32),
+    ArrivedFrom(Micros),
 }
 
 impl Test {
@@ -28,6 +35,7 @@ impl Test {
             Self::After(back, activity) => situation.after[back] == activity,
             Self::Repeats(least) => situation.repeats >= least,
             Self::AgeHours(least) => situation.age_hours >= least,
+            Self::ArrivedFrom(first) => situation.arrival >= first,
         }
     }
 }
@@ -40,6 +48,8 @@ pub(super) struct Tree<'a> {
     pub weights: Vec<f64>,
     pub activity: &'a str,
     pub activities: &'a [String],
+    /// Whether groups may differ in when their cases arrived.
+    pub dated: bool,
 }
 
 /// The items that pass these tests and belong to no earlier group.
@@ -47,6 +57,12 @@ pub(super) struct Tree<'a> {
 pub(super) struct Group {
     tests: Vec<Test>,
     pub members: Vec<usize>,
+}
+
+impl Group {
+    pub fn is_dated(&self) -> bool {
+        self.tests.iter().any(|test| matches!(test, Test::ArrivedFrom(_)))
+    }
 }
 
 impl Tree<'_> {
@@ -122,6 +138,13 @@ impl Tree<'_> {
             let inside = members.iter().copied().filter(|&at| test.holds(&self.situations[at]));
             candidates.push((test, gain(inside.fold((0.0, 0.0), add))));
         }
+        let arrivals = situations().step_by(members.len() / 1000 + 1).map(|situation| situation.arrival);
+        let arrivals: Vec<Micros> = arrivals.filter(|_| self.dated).collect();
+        for arrival in DATES.into_iter().filter_map(|share| quantile(arrivals.clone(), share)) {
+            let test = Test::ArrivedFrom(arrival.div_euclid(DAY) * DAY);
+            let inside = members.iter().copied().filter(|&at| test.holds(&self.situations[at]));
+            candidates.push((test, WORTH_OF_DATED * gain(inside.fold((0.0, 0.0), add))));
+        }
         // Of equals the first wins, so that order in the process is preferred to age.
         let (test, gain) = candidates.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let left = (squares - gain) / (n - 2.0);
@@ -129,7 +152,7 @@ impl Tree<'_> {
     }
 
     pub fn context(&self, group: &Group) -> Context {
-        let (mut after, mut parts) = (Vec::new(), [None, None, None]);
+        let (mut after, mut parts, mut arrived_from) = (Vec::new(), [None, None, None], None);
         // A later threshold on the same thing is the higher one.
         for test in &group.tests {
             match *test {
@@ -139,10 +162,11 @@ impl Tree<'_> {
                     parts[1] = Some(format!("count({}) >= {least}", Expression::text(self.activity)))
                 }
                 Test::AgeHours(least) => parts[2] = Some(format!("age_hours() >= {least}")),
+                Test::ArrivedFrom(first) => arrived_from = Some(timestamp(first)),
             }
         }
         let parts: Vec<String> = parts.into_iter().flatten().collect();
         let when = (!parts.is_empty()).then(|| Expression::new(parts.join(" and ")));
-        Context { after, when, ..Context::default() }
+        Context { after, when, arrived_from, ..Context::default() }
     }
 }

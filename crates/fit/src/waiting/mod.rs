@@ -12,11 +12,9 @@ pub(crate) mod turnbull;
 
 use flowtwin_discover::recency::{Cohorts, Forecasts, Recency};
 use flowtwin_log::{HOUR, Micros, SECOND, WorkItem};
-use flowtwin_model::{Duration, Level, Wait, WeeklyProfile};
+use flowtwin_model::{Duration, Wait, WeeklyProfile};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
-use crate::drift::{Drift, Observation};
 use crate::duty::Duty;
 use crate::index::Index;
 use crate::local_time::{seconds, timestamp};
@@ -59,7 +57,6 @@ pub(crate) fn not_ready_until(
 pub(crate) struct OutsideWaits {
     pub waits: Vec<Wait>,
     pub profile: WeeklyProfile,
-    pub levels: Vec<Level>,
     pub limit: Option<Duration>,
     pub fading: f64,
     /// The mean wait after the log over that within it, if it drifted.
@@ -146,14 +143,8 @@ impl<'a> Fitter<'a> {
         let bounds: Vec<(f64, f64)> = observed.iter().map(bounds).collect();
         let situations: Vec<Situation> =
             observed.iter().map(|&(item, _)| self.situations[item as usize]).collect();
-        let arrivals: Vec<Micros> =
-            observed.iter().map(|&(item, _)| index.arrivals[index.item(item).case as usize]).collect();
-        let drift = drift(&situations, &bounds, &arrivals);
-        let level = |(&time, &(item, _)): (&Micros, &(u32, Micros))| {
-            drift.as_ref().map_or(1.0, |drift| drift.at(time))
-                * self.limit.as_ref().map_or(1.0, |limit| limit.factor(item))
-        };
-        let levels: Vec<f64> = arrivals.iter().zip(&observed).map(level).collect();
+        let fading = |&(item, _): &(u32, Micros)| self.limit.as_ref().map_or(1.0, |limit| limit.factor(item));
+        let levels: Vec<f64> = observed.iter().map(fading).collect();
 
         let values = bounds.iter().zip(&levels).map(|(bounds, level)| (bounds.0 / level).sqrt()).collect();
         let activities = &index.log.activities;
@@ -164,6 +155,7 @@ impl<'a> Fitter<'a> {
             weights,
             activity: &activities[activity],
             activities,
+            dated: true,
         };
         let groups = tree.groups();
         let mut imputed: Vec<(usize, f64)> =
@@ -176,7 +168,7 @@ impl<'a> Fitter<'a> {
             let times = turnbull::impute(&steady);
             for (&at, time) in members.iter().zip(&times).filter(|(_, time)| **time > 0.0) {
                 outside += time * levels[at];
-                imputed[at].1 = time * drift.as_ref().map_or(1.0, |drift| drift.at(arrivals[at]));
+                imputed[at].1 = *time;
                 at_most += bounds[at].1;
             }
             waits.push(Wait { context: tree.context(group), time: distribution::fit(times) });
@@ -187,9 +179,11 @@ impl<'a> Fitter<'a> {
         let share = outside / bounds.iter().map(|bounds| bounds.1).sum::<f64>();
         let after_the_log =
             index.arrivals.iter().max().map_or(future, |last| (last.div_euclid(SECOND) + 1) * SECOND);
-        let levels = drift.map(|drift| self.levels(&drift, after_the_log)).unwrap_or_default();
+        let is_dated = groups.iter().any(contexts::Group::is_dated);
         let mut recent = None;
-        if let Some(recency) = self.recencies[activity] {
+        if let Some(recency) = self.recencies[activity].or(is_dated.then(|| Recency::even(self.cohorts))) {
+            let tree = contexts::Tree { dated: false, ..tree };
+            let groups = if is_dated { tree.groups() } else { groups };
             let (lasting, ratio) =
                 outlook::waits_from(timestamp(after_the_log), recency, tree, groups, &imputed);
             waits.splice(0..0, lasting);
@@ -200,7 +194,6 @@ impl<'a> Fitter<'a> {
         OutsideWaits {
             waits,
             profile: pace.profile(),
-            levels,
             limit,
             fading,
             recent,
@@ -247,17 +240,6 @@ impl<'a> Fitter<'a> {
             Pace::fit(&ends, &OpenHours::ALWAYS, &index.local)
         }
     }
-
-    /// Levels describe the log's own period. The waits of later cases stand as they are written.
-    fn levels(&self, drift: &Drift, future: Micros) -> Vec<Level> {
-        let all = drift.0.iter().copied().filter(|level| level.0 < future).chain([(future, 1.0)]);
-        let first = self.index.local.midnight(self.index.local.day(self.index.period.0));
-        let level = |(position, (from, factor))| Level {
-            from: timestamp(if position == 0 { first } else { from }),
-            factor,
-        };
-        all.enumerate().map(level).collect()
-    }
 }
 
 fn ends_of_long_waits<'a>(
@@ -269,18 +251,4 @@ fn ends_of_long_waits<'a>(
     items
         .filter(|(item, until)| **until - item.enabled > HOUR)
         .map(|(item, _)| (item.start, item.case as usize))
-}
-
-/// Compares each wait with the mean after the same activity, so that a change of routes is no drift.
-fn drift(situations: &[Situation], bounds: &[(f64, f64)], arrivals: &[Micros]) -> Option<Drift> {
-    let mut sums = FxHashMap::<Option<u32>, (f64, f64)>::default();
-    for (situation, bounds) in situations.iter().zip(bounds) {
-        let sum = sums.entry(situation.after[0]).or_default();
-        *sum = (sum.0 + bounds.0, sum.1 + 1.0);
-    }
-    let observation = |((situation, bounds), &time): ((&Situation, &(f64, f64)), &Micros)| {
-        let expected = sums.get(&situation.after[0]).map_or(0.0, |sum| sum.0 / sum.1);
-        Observation { time, observed: bounds.0, expected }
-    };
-    Drift::find(situations.iter().zip(bounds).zip(arrivals).map(observation).collect())
 }

@@ -1,6 +1,6 @@
 //! Where in its case each item stood when it was enabled.
 
-use flowtwin_log::{HOUR, WorkItem, WorkLog};
+use flowtwin_log::{HOUR, Micros, WorkItem, WorkLog};
 use rayon::prelude::*;
 
 /// How far back a predecessor is sought, which keeps very long cases linear.
@@ -13,6 +13,8 @@ pub(crate) struct Situation {
     /// How often the item's own activity was done before.
     pub repeats: u32,
     pub age_hours: f32,
+    /// Of its case.
+    pub arrival: Micros,
 }
 
 pub(crate) fn of_items(log: &WorkLog) -> Vec<Situation> {
@@ -27,6 +29,7 @@ pub(crate) fn of_items(log: &WorkLog) -> Vec<Situation> {
                 after: [before.map(|at| items[at].activity), before.and_then(|at| situations[at].after[0])],
                 repeats: std::mem::replace(count, *count + 1),
                 age_hours: (item.enabled - arrival) as f32 / HOUR as f32,
+                arrival,
             });
         }
         situations
