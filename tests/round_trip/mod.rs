@@ -4,6 +4,7 @@ mod arrivals;
 mod availability;
 mod process;
 mod queues;
+mod recorded_coarsely;
 mod waits;
 
 use flowtwin_model::{Calendar, Model, Weekday};

@@ -76,8 +76,7 @@ impl Parameters {
         let at_reference = |(item, factor)| seconds(duty.service_time(item)) / factor;
         let service_seconds: Vec<f64> = log.items.par_iter().zip(&item_factors).map(at_reference).collect();
         let staffing = Staffing::of(&index, &mut duty, &roles, case_data, known)?;
-        let activities =
-            fit_activities(&index, &duty, &staffing, cut, &service_seconds, case_data, arrivals.future);
+        let activities = fit_activities(&index, &duty, &staffing, cut, &service_seconds, case_data);
 
         let Staffing { staff, queues, roles, teams, .. } = staffing;
         let mut members = vec![None; log.resources.len()];
@@ -241,14 +240,13 @@ fn fit_activities(
     cut: &Censoring,
     service_seconds: &[f64],
     case_data: &[&Attribute],
-    future: Micros,
 ) -> Vec<Option<FittedActivity>> {
     let (staff, not_ready_until) = (&staffing.staff, staffing.not_ready_until(index));
     let waits = waiting::Fitter::new(index, duty, staff, cut, &not_ready_until);
     let fit = |activity: usize| {
         index.by_activity[activity].first()?;
         let (batch, handout) = (staffing.batches[activity].clone(), staffing.handouts[activity]);
-        let outside = if batch.is_some() { OutsideWaits::default() } else { waits.fit(activity, future) };
+        let outside = if batch.is_some() { OutsideWaits::default() } else { waits.fit(activity) };
         let shares = allocation::shares(index, staff, duty, activity, handout.allocation);
         let order_shows = batch.is_none() && outside.share < MOSTLY_QUEUEING;
         Some(FittedActivity {

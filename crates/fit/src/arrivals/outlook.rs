@@ -56,3 +56,32 @@ fn weighted_mean(values: impl Iterator<Item = (f64, f64)>) -> f64 {
         values.fold((0.0, 0.0), |sums, (value, weight)| (sums.0 + value * weight, sums.1 + weight));
     sum / weights
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_distr::{Distribution, Exp1};
+
+    use super::*;
+
+    /// The mean forecast over 20 logs of 2,000 Poisson arrivals whose mean gap depends on how far the log is.
+    fn forecast(gap: impl Fn(f64) -> f64) -> f64 {
+        let of_log = |seed: u64| {
+            let noise = Exp1.sample_iter(rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed));
+            let gaps =
+                (0..2000).zip(noise).map(|(case, noise): (i32, f64)| noise * gap(f64::from(case) / 2000.0));
+            expected_gap(&Vec::from_iter(gaps))
+        };
+        crate::summary::mean((0..20).map(of_log))
+    }
+
+    #[test]
+    fn the_gap_at_the_end_goes_on_after_a_step_a_ramp_or_an_opening_rush() {
+        let forecasts = [
+            forecast(|done| if done < 0.7 { 1.0 } else { 2.0 }),
+            forecast(|done| 1.0 + done),
+            forecast(|done| if done < 0.2 { 0.0 } else { 2.0 }),
+        ];
+        assert!(forecasts.iter().all(|gap| (gap - 2.0).abs() < 0.12), "{forecasts:?}");
+    }
+}

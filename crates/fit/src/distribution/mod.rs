@@ -141,6 +141,15 @@ mod tests {
     }
 
     #[test]
+    fn weights_set_the_mean_and_the_share_of_zeros() {
+        let old = (0..900).map(|_| (0.0, 0.1));
+        let fitted = fit_weighted(old.chain((1..=210).map(|value| (f64::from(value), 1.0))).collect());
+        assert!((fitted.mean() / (0.7 * 105.5) - 1.0).abs() < 0.01, "{fitted:?}");
+        assert!((fitted.sampler().unwrap().cdf(0.0) - 0.3).abs() < 0.01);
+        assert_eq!(fitted.n, Some(411), "300² / (900 × 0.1² + 210)");
+    }
+
+    #[test]
     fn tiny_samples_give_valid_distributions() {
         for sample in [vec![], vec![0.0], vec![0.0, 5.0], vec![1e-6, 2e-6, 1e9], vec![3.0, 3.0, 4.0]] {
             assert!(fit(sample).sampler().is_ok());

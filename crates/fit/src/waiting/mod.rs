@@ -120,8 +120,7 @@ impl<'a> Fitter<'a> {
         fitter
     }
 
-    /// `future` is when the log's arrivals end.
-    pub fn fit(&self, activity: usize, future: Micros) -> OutsideWaits {
+    pub fn fit(&self, activity: usize) -> OutsideWaits {
         let index = self.index;
         let observed = self.fully_observed(activity);
         let waited = mean(
@@ -178,7 +177,7 @@ impl<'a> Fitter<'a> {
         }
         let share = outside / bounds.iter().map(|bounds| bounds.1).sum::<f64>();
         let after_the_log =
-            index.arrivals.iter().max().map_or(future, |last| (last.div_euclid(SECOND) + 1) * SECOND);
+            index.arrivals.iter().max().map_or(0, |last| (last.div_euclid(SECOND) + 1) * SECOND);
         let is_dated = groups.iter().any(contexts::Group::is_dated);
         let mut recent = None;
         if let Some(recency) = self.recencies[activity].or(is_dated.then(|| Recency::even(self.cohorts))) {
