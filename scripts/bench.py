@@ -1,6 +1,7 @@
 """Times flowtwin beside its peers, and prints the table of docs/performance.md.
 
-The folder of logs must hold, at any depth, bpic12w/train.csv.gz, bpic17w/train.csv.gz and bpic2012.xes.gz.
+The folder of logs must hold, at any depth, bpic12w/train.csv.gz, bpic17w/train.csv.gz, bpic2012.xes.gz and
+the logs of WHOLE_LOGS.
 """
 
 import argparse
@@ -19,6 +20,16 @@ from pathlib import Path
 
 PEERS = ["simod==5.2.1", "pm4py", "r4pm"]
 REPEATS = 3
+# The public logs on which the main job is slowest, and two on which it is quick.
+WHOLE_LOGS = [
+    "agency.csv.gz",
+    "bpic13-incidents.xes.gz",
+    "bpic15-1.xes.gz",
+    "bpic2012.xes.gz",
+    "road-fines.xes.gz",
+    "helpdesk.xes.gz",
+    "production.xes.gz",
+]
 Row = tuple[str, str, str, str]
 
 
@@ -27,6 +38,7 @@ class Cost:
     seconds: float
     megabytes: float
     output: str
+    processor_seconds: float = 0
 
     def __str__(self) -> str:
         return f"{self.seconds:.3g} s, {self.megabytes:,.0f} MB"
@@ -40,14 +52,15 @@ def measure(*command: object, repeats: int = REPEATS, threads: int = 0) -> Cost:
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
             began = time.perf_counter()
             # A child of Python itself would count Python's memory as its own.
-            timed = ["time", "--format=%M", "--output=kilobytes", *map(str, command)]
+            timed = ["time", "--format=%M %U %S", "--output=usage", *map(str, command)]
             status = subprocess.call(timed, stdout=out, stderr=errors, env=environment)
             seconds = time.perf_counter() - began
             out.seek(0)
             errors.seek(0)
             if status:
                 raise SystemExit(f"{command[0]} failed: {errors.read()[-2000:]}")
-            costs.append(Cost(seconds, int(Path("kilobytes").read_text(encoding="ascii")) / 1000, out.read()))
+            kilobytes, user, system = map(float, Path("usage").read_text(encoding="ascii").split())
+            costs.append(Cost(seconds, kilobytes / 1000, out.read(), user + system))
     return min(costs, key=lambda cost: cost.seconds)
 
 
@@ -109,6 +122,15 @@ class Bench:
         speeds = f"{rate:,.0f} items/s", f"Prosimos {their_rate:,.0f} items/s"
         yield "`simulate` bpic12w, log written", *speeds, f"{rate / their_rate:.0f}× faster"
 
+    def main_job(self) -> Iterator[Row]:
+        """In processor time, and as a multiple of reading one large log, which carries over to other machines."""
+        reading = self.flowtwin("inspect", self.log("bpic2012.xes.gz")).processor_seconds
+        for name in WHOLE_LOGS:
+            cost = self.flowtwin("run", self.log(name), "-o", "out", repeats=1)
+            ours = f"{cost.processor_seconds:.1f} processor s, {cost.megabytes:,.0f} MB"
+            ratio = f"{cost.processor_seconds / reading:.0f}× its time"
+            yield f"`run` {name.split('.')[0]}", ours, f"reading bpic2012 {reading:.2f} s", ratio
+
     def engine(self) -> Iterator[Row]:
         runs = [measure(self.release / "examples/bare_loop", repeats=1).output.split() for _ in range(REPEATS)]
         ours, bare = (min(map(float, times)) for times in zip(*runs))
@@ -158,7 +180,8 @@ class Bench:
 
 
 PARTS: dict[str, Callable[[Bench], Iterator[Row]]] = {
-    part.__name__: part for part in (Bench.discovery, Bench.engine, Bench.reading, Bench.cores, Bench.scale, Bench.memory)
+    part.__name__: part
+    for part in (Bench.discovery, Bench.main_job, Bench.engine, Bench.reading, Bench.cores, Bench.scale, Bench.memory)
 }
 
 

@@ -74,6 +74,33 @@ fn the_backtest_beats_its_baseline_and_its_intervals_hold() {
 }
 
 #[test]
+fn the_backtest_knows_only_what_a_live_forecast_would() {
+    let (scratch, at) = (claims(), "2024-01-25T12:00:00Z");
+    let log = scratch.read("log.csv");
+    let mut rows = log.lines().map(|row| Vec::from_iter(row.split(',').take(6)));
+    let header = rows.next().unwrap();
+    let end = header.iter().position(|&name| name == "end_time").unwrap();
+    let columns = |row: &[&str]| format!("{},{}\n", row[..3].join(","), row[end]);
+    let rows: Vec<_> = rows.collect();
+    let moment = |text: &str| text.parse::<jiff::Timestamp>().unwrap();
+    let until = |at: &str| {
+        let ended = rows.iter().filter(|row| moment(row[end]) <= moment(at));
+        columns(&header) + &String::from_iter(ended.map(|row| columns(row)))
+    };
+    scratch.write("then.csv", until(at));
+    scratch.write("later.csv", until("2024-01-25T15:00:00Z"));
+    scratch.run("discover then.csv -o then.json").succeeds();
+    let live =
+        scratch.run(&format!("forecast then.json --state then.csv --at {at} --horizon 1d --json")).json();
+    let cut = &scratch.run(&format!("backtest later.csv --at {at} --horizon 1d --json")).json()["cuts"][0];
+    assert_eq!(cut["open_cases"], live["open_cases"]);
+    assert!(
+        number(&cut["censored_cases"]) > 0.0 && number(&cut["scored_cases"]) >= number(&cut["open_cases"]),
+        "{cut}"
+    );
+}
+
+#[test]
 fn the_credit_card_study_shows_the_papers_order() {
     let results = Scratch::new()
         .run_args(["run", &repository("pipelines/credit-card/study.toml"), "-o", "out", "--json"])

@@ -1,9 +1,8 @@
 //! From a log to a model, and the main job: that model, tested and described.
 
 use flowtwin_calibrate::{Calibration, Given, Settings, calibrate};
-use flowtwin_experiment::simulation::write_log;
+use flowtwin_experiment::simulation::write_trial_log;
 use flowtwin_fit::workload::{Analysis, analyse};
-use flowtwin_log::OutputFormat;
 use flowtwin_report::results::decision::Experiments;
 use flowtwin_report::results::main_job::MainJob;
 use flowtwin_report::results::overview::Overview;
@@ -52,9 +51,8 @@ impl DiscoverOptions {
         self.with_settings(log, |settings| {
             let (discovery, real) = (self.fit(log, settings)?, &log.import.log);
             self.monitor.stage("Simulating and validating", None);
-            let refit = |past: &_, unfinished: &[bool]| {
-                let settings =
-                    Settings { unfinished: Some(unfinished), with_alternatives: false, ..*settings };
+            let refit = |past: &_, unfinished: Option<&[bool]>| {
+                let settings = Settings { unfinished, with_alternatives: false, ..*settings };
                 // What is known today need not suit the earlier part of the log.
                 let calibration = calibrate(past, &settings).or_else(|error| match error {
                     flowtwin_calibrate::Error::Known(_) => {
@@ -202,8 +200,10 @@ impl Content for Assessment {
     fn json(&self) -> serde_json::Value {
         serde_json::json!({
             "model": self.discovery.overview(),
+            "trust": self.tests.trust,
             "fitted_period": self.tests.fitted.validation,
             "held_out": self.tests.held_out.as_ref().map(|later| &later.validation),
+            "load_response": self.tests.load_response,
         })
     }
 
@@ -222,7 +222,8 @@ impl Report for Assessment {
             let (model, seed) = (&self.model().stage, self.discovery.origin.seed.unwrap_or(DEFAULT_SEED));
             let (simulator, run) = (Simulator::new(model)?, assessment::as_in(&self.log.import.log, seed));
             self.monitor.stage("Writing the simulated log", None);
-            self.monitor.run(|| Ok(write_log(model, &simulator, &run, OutputFormat::CSV, writer).map(drop)?))
+            let budget = flowtwin_validate::simulated::budget(&self.log.import.log);
+            self.monitor.run(|| Ok(write_trial_log(model, &simulator, &run, &budget, writer)?))
         });
         Ok(vec![
             OutputFile::new(MODEL, self.model().to_json()),

@@ -26,6 +26,7 @@ mod summary;
 mod table;
 mod time;
 mod transition;
+mod until;
 mod value;
 mod work_log;
 mod write;

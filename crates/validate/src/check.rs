@@ -61,6 +61,8 @@ pub struct Check {
     pub status: Status,
     /// The share of its aspect that the measure stands for.
     pub weight: f64,
+    /// Calibration set it to match, so that a match is no evidence.
+    pub calibrated: bool,
 }
 
 impl Check {
@@ -147,7 +149,17 @@ impl<'a> Logs<'a> {
             }
             _ => Status::Unclear,
         };
-        Some(Check { measure, unit: family.unit, real, simulated, tolerance, noise, status, weight: 1.0 })
+        Some(Check {
+            measure,
+            unit: family.unit,
+            real,
+            simulated,
+            tolerance,
+            noise,
+            status,
+            weight: 1.0,
+            calibrated: false,
+        })
     }
 }
 

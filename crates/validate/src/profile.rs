@@ -8,7 +8,7 @@ use flowtwin_log::{Case, DAY, Micros, SECOND, WorkLog};
 use jiff::Timestamp;
 use rustc_hash::FxHashMap;
 
-use crate::blocks::Blocks;
+use crate::blocks::{BLOCKS, Blocks};
 use crate::distance::{Signature, Step, step_names, trigrams};
 
 pub const HOURS_IN_DAY_PART: usize = 4;
@@ -20,6 +20,10 @@ pub struct Profile {
     pub(crate) arrivals: Arrivals,
     /// Seconds from arrival to completion, in order of arrival.
     pub(crate) flow_times: Vec<f64>,
+    /// The share of the cases that were still running when the log ended, where that has been judged.
+    pub(crate) still_running: Option<f64>,
+    /// The seconds that each item waited, by block and in rising order.
+    pub(crate) waits: [Vec<f32>; BLOCKS],
     /// For the last one or two steps of a case, how often each step came next.
     pub(crate) routing: BTreeMap<Vec<Step>, BTreeMap<Step, Blocks>>,
     pub(crate) activities: BTreeMap<String, Work>,
@@ -50,6 +54,7 @@ pub(crate) struct Work {
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Load {
     pub items: usize,
+    pub items_by_block: Blocks,
     pub busy: Blocks,
     pub on_duty: Blocks,
 }
@@ -74,6 +79,8 @@ impl Profile {
                 .iter()
                 .map(|&(arrival, case)| seconds(log.completion(case) - arrival))
                 .collect(),
+            still_running: None,
+            waits: waits(log, &cases),
             routing,
             activities,
             resources,
@@ -106,6 +113,15 @@ fn in_blocks<T>(cases: &[T]) -> impl Iterator<Item = (usize, &T)> {
 
 fn seconds(time: Micros) -> f64 {
     time as f64 / SECOND as f64
+}
+
+fn waits(log: &WorkLog, cases: &[(Micros, &Case)]) -> [Vec<f32>; BLOCKS] {
+    let mut waits: [Vec<f32>; BLOCKS] = Default::default();
+    for (block, (_, case)) in in_blocks(cases) {
+        waits[block].extend(log.items_of(case).iter().map(|item| seconds(item.start - item.enabled) as f32));
+    }
+    waits.iter_mut().for_each(|waits| waits.sort_unstable_by(f32::total_cmp));
+    waits
 }
 
 fn arrivals(log: &WorkLog, cases: &[(Micros, &Case)]) -> Arrivals {
@@ -156,7 +172,7 @@ fn work(
     cases: &[(Micros, &Case)],
 ) -> (BTreeMap<String, Work>, BTreeMap<String, Load>) {
     let mut activities = vec![Work::default(); log.activities.len()];
-    let mut served = vec![Blocks::default(); log.resources.len()];
+    let mut served = vec![(Blocks::default(), Blocks::default()); log.resources.len()];
     for (block, (_, case)) in in_blocks(cases) {
         for (item, service) in log.items_of(case).iter().zip(&measured.service_seconds[case.items.clone()]) {
             let work = &mut activities[item.activity as usize];
@@ -164,17 +180,23 @@ fn work(
             work.service[block] += service;
             work.waiting[block] += seconds(item.start - item.enabled);
             if let Some(resource) = item.resource {
-                served[resource as usize][block] += service;
+                served[resource as usize].0[block] += 1.0;
+                served[resource as usize].1[block] += service;
             }
         }
     }
     let resources = measured.resources.iter().zip(served).filter(|(resource, _)| resource.items > 0);
-    let loads = resources.map(|(resource, served)| {
+    let loads = resources.map(|(resource, (items_by_block, served))| {
         // Items in hand at once count once as busy time, so service gives only its spread over the blocks.
         let busy = served.scaled(resource.busy_seconds / served.total().max(f64::EPSILON));
         (
             resource.name.clone(),
-            Load { items: resource.items, busy, on_duty: Blocks::evenly(resource.on_duty_seconds) },
+            Load {
+                items: resource.items,
+                items_by_block,
+                busy,
+                on_duty: Blocks::evenly(resource.on_duty_seconds),
+            },
         )
     });
     let named = log.activities.iter().cloned().zip(activities).filter(|(_, work)| work.items.total() > 0.0);

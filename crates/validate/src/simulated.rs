@@ -2,7 +2,7 @@
 
 use flowtwin_log::{DAY, Micros, NewItem, Value, WorkLog, WorkLogBuilder};
 use flowtwin_model::Datum;
-use flowtwin_simulate::{Budget, Error, Excess, Item, Kpis, LogSize, Run, Simulator, Sink};
+use flowtwin_simulate::{Budget, CaseEnd, Error, Excess, Item, Kpis, LogSize, Run, Simulator, Sink};
 use jiff::tz::TimeZone;
 
 /// With the simulator's own numbers for its activity and resource.
@@ -27,6 +27,16 @@ pub fn outcome_of(item: &Item) -> flowtwin_log::Outcome {
     }
 }
 
+pub fn value_of(datum: Datum<'_>) -> Option<Value<'_>> {
+    match datum {
+        Datum::Unset => None,
+        Datum::Boolean(boolean) => Some(Value::Boolean(boolean)),
+        Datum::Integer(integer) => Some(Value::Integer(integer)),
+        Datum::Number(number) => Some(Value::Number(number)),
+        Datum::Text(text) => Some(Value::Text(text)),
+    }
+}
+
 /// What a trial that imitates this log may use.
 pub fn budget(log: &WorkLog) -> Budget {
     let period = log.period();
@@ -43,54 +53,78 @@ pub fn budget(log: &WorkLog) -> Budget {
     })
 }
 
-pub struct Recorded {
-    pub log: WorkLog,
+pub struct Recorded<T = WorkLog> {
+    pub log: T,
     pub kpis: Kpis,
     pub excess: Option<Excess>,
 }
 
 /// Leaves out the cases of the warm-up, and items that have not ended when the run does.
 pub fn record(simulator: &Simulator, budget: &Budget, run: &Run, zone: &TimeZone) -> Result<Recorded, Error> {
-    let measured_from = simulator.start(run) + (run.warm_up.seconds() * 1e6) as Micros;
-    let mut recorder = Recorder { items: Vec::new(), first_measured: u32::MAX, measured_from };
+    let Recorded { log, kpis, excess } = record_cases(simulator, budget, run)?;
+    Ok(Recorded { log: log.into_log(simulator.activities(), simulator.resources(), zone), kpis, excess })
+}
+
+/// Like [`record`], for cases that are still to be censored.
+pub fn record_cases(simulator: &Simulator, budget: &Budget, run: &Run) -> Result<Recorded<Cases>, Error> {
+    let measured_from = simulator.start(run) + (run.warm_up.seconds() * 1e6).round() as Micros;
+    let mut recorder = Recorder { cases: Cases::default(), warming_up: 0, measured_from };
     let (kpis, excess) = simulator.run_within(budget, run, &mut recorder)?;
-    let mut builder = WorkLogBuilder::new(zone.clone());
-    simulator.activities().iter().for_each(|name| _ = builder.activity(name));
-    simulator.resources().iter().for_each(|name| _ = builder.resource(name));
-    let first = recorder.first_measured;
-    let cases = recorder.items.iter().map(|item| (item.case + 1).saturating_sub(first)).max().unwrap_or(0);
-    (1..=cases).for_each(|number| _ = builder.case(&number.to_string()));
-    for item in recorder.items.into_iter().filter(|item| item.case >= first) {
-        builder.push(NewItem { case: item.case - first, ..item });
+    Ok(Recorded { log: recorder.cases, kpis, excess })
+}
+
+/// Numbered in order of arrival.
+#[derive(Debug, Default)]
+pub struct Cases {
+    pub(crate) items: Vec<NewItem>,
+    pub(crate) arrivals: Vec<Micros>,
+    /// The greatest time for a case that has not ended.
+    pub(crate) ends: Vec<Micros>,
+}
+
+impl Cases {
+    pub fn into_log<'a>(
+        self,
+        activities: impl IntoIterator<Item = &'a String>,
+        resources: impl IntoIterator<Item = &'a String>,
+        zone: &TimeZone,
+    ) -> WorkLog {
+        let mut builder = WorkLogBuilder::new(zone.clone());
+        activities.into_iter().for_each(|name| _ = builder.activity(name));
+        resources.into_iter().for_each(|name| _ = builder.resource(name));
+        (1..=self.arrivals.len()).for_each(|number| _ = builder.case(&number.to_string()));
+        self.items.into_iter().for_each(|item| _ = builder.push(item));
+        builder.finish()
     }
-    Ok(Recorded { log: builder.finish(), kpis, excess })
 }
 
 struct Recorder {
-    items: Vec<NewItem>,
-    /// The cases of the warm-up have the lowest numbers.
-    first_measured: u32,
+    cases: Cases,
+    /// These cases have the lowest numbers.
+    warming_up: u64,
     measured_from: Micros,
 }
 
 impl Sink for Recorder {
-    fn arrival(&mut self, case: u64, time: Micros) {
-        if time >= self.measured_from {
-            self.first_measured = self.first_measured.min(case as u32);
+    fn arrival(&mut self, _case: u64, time: Micros) {
+        if time < self.measured_from {
+            self.warming_up += 1;
+        } else {
+            self.cases.arrivals.push(time);
+            self.cases.ends.push(Micros::MAX);
         }
     }
 
     fn item(&mut self, item: &Item) {
-        self.items.push(new_item(item.case as u32, item));
+        self.cases
+            .items
+            .extend(item.case.checked_sub(self.warming_up).map(|case| new_item(case as u32, item)));
     }
-}
 
-pub fn value_of(datum: Datum<'_>) -> Option<Value<'_>> {
-    match datum {
-        Datum::Unset => None,
-        Datum::Boolean(boolean) => Some(Value::Boolean(boolean)),
-        Datum::Integer(integer) => Some(Value::Integer(integer)),
-        Datum::Number(number) => Some(Value::Number(number)),
-        Datum::Text(text) => Some(Value::Text(text)),
+    fn case(&mut self, case: &CaseEnd) {
+        let number = case.case.checked_sub(self.warming_up);
+        if let Some(end) = number.and_then(|number| self.cases.ends.get_mut(number as usize)) {
+            *end = case.end;
+        }
     }
 }

@@ -5,7 +5,9 @@ use flowtwin_model::units;
 use serde::Serialize;
 
 use crate::check::{ENOUGH, Logs};
-use crate::{Distances, Finding, Profile, Recording, Verdict, second_pass};
+use crate::{
+    Aspect, Check, Distances, Finding, Grade, NaiveForecast, Profile, Recording, Status, Verdict, second_pass,
+};
 
 /// Logs whose sizes differ by more than this share are far apart in `ngd` for that reason alone.
 const UNEQUAL_SIZE: f64 = 0.1;
@@ -24,6 +26,10 @@ pub struct Validation {
     pub distances: Distances,
     /// The same distances between the earlier and the later half of the real log, as a yardstick.
     pub halves: Option<Distances>,
+    /// For later cases held out.
+    pub naive: Option<NaiveForecast>,
+    /// Why a simulation exceeded its budget.
+    pub cut_short: Option<String>,
     pub second_pass: Vec<Finding>,
     /// What limits the comparison.
     pub notes: Vec<String>,
@@ -42,6 +48,38 @@ impl Validation {
         self.notes.iter().filter(|note| ![NO_STARTS, NO_RESOURCES].contains(&note.as_str()))
     }
 
+    pub fn status(&self, aspect: Aspect) -> Status {
+        self.finding(aspect).map_or(Status::NotMeasured, |finding| finding.status)
+    }
+
+    /// The check of the mean.
+    pub fn flow_time(&self) -> Option<&Check> {
+        self.finding(Aspect::FlowTime)?.overall.as_ref()
+    }
+
+    fn finding(&self, aspect: Aspect) -> Option<&Finding> {
+        self.second_pass.iter().find(|finding| finding.aspect == aspect)
+    }
+
+    /// For the cases that the model was calibrated on.
+    pub fn discount_calibration(&mut self) {
+        self.second_pass.iter_mut().for_each(Finding::discount_calibration);
+        self.judge_again();
+    }
+
+    pub(crate) fn note_cut_short(&mut self, cause: String) {
+        self.notes.push(format!("A simulation was cut short: {cause}."));
+        self.cut_short = Some(cause);
+        self.judge_again();
+    }
+
+    fn judge_again(&mut self) {
+        self.verdict = Verdict::of(&self.second_pass);
+        if self.cut_short.is_some() {
+            self.verdict.grade = Grade::Poor;
+        }
+    }
+
     /// The simulated logs must imitate the [`Recording`] of the real one and have its time zone.
     pub fn of(real: &WorkLog, profile: &Profile, simulated: &[Profile]) -> Self {
         let (logs, halves) = (Logs { real: profile, simulated }, Distances::between_halves(real));
@@ -56,6 +94,8 @@ impl Validation {
             replications: simulated.len(),
             distances: Distances::mean(&distances),
             halves,
+            naive: None,
+            cut_short: None,
             second_pass,
             notes: notes(real, logs, simulated_cases),
         }

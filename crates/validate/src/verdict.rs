@@ -39,9 +39,8 @@ impl Grade {
 
     fn of(findings: &[Finding]) -> Self {
         let count = |status| findings.iter().filter(|finding| finding.status == status).count();
-        let far_off = |check: &Check| check.status == Status::Mismatch && check.excess() > GROSS_FLOW_TIME;
         let is_gross = |finding: &Finding| match finding.aspect {
-            Aspect::FlowTime => finding.overall.as_ref().is_some_and(far_off),
+            Aspect::FlowTime => finding.overall.as_ref().is_some_and(is_far_off),
             Aspect::Routing => finding.differing_share() >= GROSS_ROUTING,
             _ => false,
         };
@@ -52,6 +51,18 @@ impl Grade {
             0 => Self::Good,
         }
     }
+}
+
+/// Of a mean flow time.
+pub(crate) fn is_far_off(check: &Check) -> bool {
+    check.status == Status::Mismatch && check.excess() > GROSS_FLOW_TIME
+}
+
+pub(crate) fn joined(labels: &[&str], conjunction: &str) -> Option<String> {
+    Some(match labels.split_last()? {
+        (only, []) => (*only).to_owned(),
+        (last, others) => format!("{} {conjunction} {last}", others.join(", ")),
+    })
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -76,11 +87,7 @@ impl Verdict {
 fn summary(findings: &[Finding]) -> String {
     let listed = |status, conjunction: &str| {
         let aspects = findings.iter().filter(|finding| finding.status == status);
-        let labels: Vec<_> = aspects.map(|finding| finding.aspect.label()).collect();
-        Some(match labels.split_last()? {
-            (only, []) => (*only).to_owned(),
-            (last, others) => format!("{} {conjunction} {last}", others.join(", ")),
-        })
+        joined(&Vec::from_iter(aspects.map(|finding| finding.aspect.label())), conjunction)
     };
     let judged = match (listed(Status::Match, "and"), listed(Status::Mismatch, "and")) {
         (Some(good), Some(bad)) => {
@@ -93,7 +100,13 @@ fn summary(findings: &[Finding]) -> String {
     let unclear = listed(Status::Unclear, "or")
         .map(|list| format!("The data are too few or too variable to judge {list}."));
     let missing = listed(Status::NotMeasured, "or").map(|list| format!("The log does not show {list}."));
-    [judged, unclear, missing].into_iter().flatten().collect::<Vec<_>>().join(" ")
+    let is_calibrated =
+        findings.iter().filter_map(|finding| finding.overall.as_ref()).any(|check| check.calibrated);
+    let calibrated = is_calibrated.then(|| {
+        "Calibration set the means of waiting and flow time, so only their spread counts as a match."
+            .to_owned()
+    });
+    [judged, unclear, missing, calibrated].into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
 fn largest_mismatches(findings: &[Finding]) -> Vec<String> {

@@ -1,6 +1,6 @@
 //! Forecasts from moments inside a log, each by a model fitted to what was known then.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use flowtwin_log::{Import, MINUTE, Micros, format_time};
 use flowtwin_simulate::{Simulator, State};
@@ -9,12 +9,11 @@ use serde::Serialize;
 
 use super::from_log::{Cases, Known, NEVER};
 use super::future::Future;
-use super::outlook::{Band, Outlook, mean};
+use super::outlook::{Outlook, mean};
 use super::score::{Actual, Score};
 use super::{AS_IS, COVERAGE, Settings, Snapshot, micros, seconds, timestamp};
 use crate::Error;
 use flowtwin_calibrate::{Settings as CalibrationSettings, calibrate};
-use flowtwin_validate::assessment::known_at;
 
 #[derive(Debug, Serialize)]
 pub struct Backtest {
@@ -39,8 +38,12 @@ pub struct Trial {
 /// Mean absolute errors, in cases and in seconds.
 #[derive(Debug, Serialize)]
 pub struct Errors {
-    /// The open cases whose end the log shows.
+    /// The cases that were open, or were taken to be.
     pub scored_cases: usize,
+    /// Of those, the ones that the forecast took to be open but had ended, or took to be finished but went on.
+    pub misjudged_cases: usize,
+    /// And the ones whose end the log does not show.
+    pub censored_cases: usize,
     pub work_in_progress_error: f64,
     pub empty_start_error: f64,
     pub remaining_time_error: f64,
@@ -71,7 +74,7 @@ pub fn backtest(
     let cases = Cases::new(import, None, end_activities)?;
     let mut trials = Vec::new();
     for &at in cuts {
-        trials.push(trial(&cases, at, settings).map_err(|cause| Error::At {
+        trials.push(trial(&cases, at, end_activities, settings).map_err(|cause| Error::At {
             time: format_time(at, &import.log.timezone),
             cause: Box::new(cause),
         })?);
@@ -83,10 +86,14 @@ pub fn backtest(
         let scored = errors().filter(|errors| errors.scored_cases > 0);
         scored.map(|errors| figure(errors) * errors.scored_cases as f64).sum::<f64>() / scored_cases as f64
     };
+    // A cut after the log's last arrival has no work in progress to compare with.
+    let over_cuts = |figure: fn(&Errors) -> f64| mean(errors().map(figure).filter(|error| !error.is_nan()));
     let overall = Errors {
         scored_cases,
-        work_in_progress_error: mean(errors().map(|errors| errors.work_in_progress_error)),
-        empty_start_error: mean(errors().map(|errors| errors.empty_start_error)),
+        misjudged_cases: errors().map(|errors| errors.misjudged_cases).sum(),
+        censored_cases: errors().map(|errors| errors.censored_cases).sum(),
+        work_in_progress_error: over_cuts(|errors| errors.work_in_progress_error),
+        empty_start_error: over_cuts(|errors| errors.empty_start_error),
         remaining_time_error: over_cases(|errors| errors.remaining_time_error),
         baseline_error: over_cases(|errors| errors.baseline_error),
         coverage: over_cases(|errors| errors.coverage),
@@ -95,66 +102,59 @@ pub fn backtest(
     Ok(Backtest { horizon, replications, seed, coverage: COVERAGE, cuts: trials, overall })
 }
 
-fn trial(cases: &Cases, at: Micros, settings: &Settings) -> Result<Trial, Error> {
-    let mut finished: Vec<Micros> =
-        cases.all.iter().filter(|case| case.end <= at).map(|case| case.end - case.arrival).collect();
-    finished.sort_unstable();
-    if finished.is_empty() {
+/// The forecast sees only `past`, and takes the same steps as `discover` and `forecast` would on it. `whole`
+/// serves only to score it.
+fn trial(whole: &Cases, at: Micros, end_activities: &[String], settings: &Settings) -> Result<Trial, Error> {
+    if at >= whole.end {
+        return Err(Error::State("the log ends by then, so there is nothing to compare with".into()));
+    }
+    if !whole.all.iter().any(|case| case.end <= at) {
         return Err(Error::State("no case had finished yet, so there is nothing to learn from".into()));
     }
-    let model = model_at(cases, at, settings.seed)?;
-    let snapshot = Snapshot::from_cases(&model, cases, at)?;
-    let state = snapshot.state_for(&Simulator::new(&model)?)?;
-    let actual = snapshot
-        .actual
-        .ok_or_else(|| Error::State("the log ends by then, so there is nothing to compare with".into()))?;
-    // Where the log's extract stops taking in cases, so do both simulations.
-    let actual = Actual { known_until: cases.end, ..actual };
-    let mut future = Future::new(at, settings)?;
-    if cases.last_arrival() < future.until {
-        future.last_arrival = cases.last_arrival().max(at);
-    }
+    let past = whole.import.until(at);
+    let model = calibrate(
+        &past.log,
+        &CalibrationSettings { seed: settings.seed, with_alternatives: false, ..Default::default() },
+    )?
+    .model;
+    let known = Cases::new(&past, Some(&model), end_activities)?;
+    let state = Snapshot::from_cases(&model, &known, at)?.state_for(&Simulator::new(&model)?)?;
+
+    let ends: HashMap<&str, Micros> = whole.all.iter().map(|case| (case.id, case.end)).collect();
+    let end = |case: &&Known| ends.get(case.id).copied().unwrap_or(NEVER);
+    let (open, finished): (Vec<&Known>, Vec<&Known>) = known.all.iter().partition(|case| case.is_open(at));
+    let overlooked = finished.iter().map(end).filter(|&end| end > at).collect();
+    let actual = Actual { overlooked, ..whole.actual(at, open.iter().map(end).collect()) };
+    let future = Future::new(at, settings)?;
     let score = |state: &State| {
         let outlook = Outlook::new(AS_IS, &future.simulate(&model, state)?, None, state, &[], &future);
         Ok::<_, Error>(Score::new(&actual, &outlook, &future))
     };
     let (ours, empty) = (score(&state)?, score(&State::default())?);
-    let baseline_error =
-        |case: &Known| (usual_remainder(&finished, at - case.arrival) - seconds(case.end - at)).abs();
+
+    let mut durations: Vec<Micros> = finished.iter().map(|case| case.end - case.arrival).collect();
+    durations.sort_unstable();
+    let usual_end = |case: &&Known| at + usual_remainder(&durations, at - case.arrival);
+    let baseline = open.iter().map(usual_end).chain(std::iter::repeat(at));
+    let real_ends = || actual.completions.iter().chain(&actual.overlooked).copied();
+    let error = |(forecast, real)| seconds(actual.seen(forecast, at) - actual.seen(real, at)).abs();
     let errors = Errors {
         scored_cases: ours.cases,
+        misjudged_cases: actual.completions.iter().filter(|&&end| end <= at).count()
+            + actual.overlooked.len(),
+        censored_cases: real_ends().filter(|&end| end == NEVER).count(),
         work_in_progress_error: ours.work_in_progress_error,
         empty_start_error: empty.work_in_progress_error,
         remaining_time_error: ours.remaining_time_error,
-        baseline_error: mean(
-            cases.all.iter().filter(|case| case.is_open(at) && case.end < NEVER).map(baseline_error),
-        ),
+        baseline_error: mean(baseline.zip(real_ends()).map(error)),
         coverage: ours.coverage,
     };
     Ok(Trial { at: timestamp(at), open_cases: state.cases.len(), errors })
 }
 
-fn model_at(cases: &Cases, at: Micros, seed: u64) -> Result<flowtwin_model::Model, Error> {
-    let open: HashSet<&str> = cases.all.iter().filter(|case| case.is_open(at)).map(|case| case.id).collect();
-    let log = &cases.import.log;
-    let (past, unfinished) = known_at(log, at, |case| open.contains(log.cases[case].id.as_str()));
-    Ok(calibrate(
-        &past,
-        &CalibrationSettings {
-            unfinished: Some(&unfinished),
-            seed,
-            with_alternatives: false,
-            ..Default::default()
-        },
-    )?
-    .model)
-}
-
-/// In seconds. For a case older than all `finished` ones, their whole median duration.
-fn usual_remainder(finished: &[Micros], age: Micros) -> f64 {
+/// For a case older than all `finished` ones, their whole median duration.
+fn usual_remainder(finished: &[Micros], age: Micros) -> Micros {
     let older = &finished[finished.partition_point(|&duration| duration <= age)..];
-    match older.get(older.len() / 2) {
-        Some(duration) => seconds(duration - age),
-        None => Band::of(finished.iter().map(|&duration| seconds(duration))).median,
-    }
+    let usual = || finished.get(finished.len() / 2).copied().unwrap_or(0);
+    older.get(older.len() / 2).map_or_else(usual, |duration| duration - age)
 }

@@ -5,18 +5,29 @@ use jiff::Timestamp;
 use serde::Serialize;
 
 use super::future::{Future, Stay};
-use super::outlook::{CaseOutlook, Outlook, mean};
+use super::outlook::{Band, Outlook, mean};
 use super::{seconds, timestamp};
 
 /// What a log shows after a snapshot.
 #[derive(Debug)]
 pub struct Actual {
-    /// When each open case ended; `None` if the log does not show its end.
-    pub completions: Vec<Option<Micros>>,
+    /// When each case ended that was taken to be open; the greatest time if the log does not show that.
+    pub completions: Vec<Micros>,
+    /// The same for cases that were taken to be finished, but went on.
+    pub overlooked: Vec<Micros>,
     /// The open cases and all later ones.
     pub stays: Vec<Stay>,
     /// Work in progress is known up to here.
     pub known_until: Micros,
+    pub log_end: Micros,
+}
+
+impl Actual {
+    /// Scoring only the ends that the log shows would favour short forecasts. So every case is scored, and
+    /// any end after the log's, real or forecast, counts as that moment.
+    pub fn seen(&self, end: Micros, at: Micros) -> Micros {
+        end.min(self.log_end).max(at)
+    }
 }
 
 /// Times are in seconds, and what cannot be scored is NaN.
@@ -25,7 +36,7 @@ pub struct Score {
     pub work_in_progress: Vec<ActualLevel>,
     /// The mean absolute error of the forecast's mean, in cases.
     pub work_in_progress_error: f64,
-    /// The open cases whose end the log shows.
+    /// The cases that were open, or were taken to be.
     pub cases: usize,
     /// The mean absolute error of their median completion times.
     pub remaining_time_error: f64,
@@ -53,19 +64,20 @@ impl Score {
             .zip(&outlook.work_in_progress)
             .skip(1)
             .map(|(actual, level)| (level.mean - actual.cases).abs());
-        let ended =
-            || outlook.cases.iter().zip(&actual.completions).filter_map(|(case, end)| Some((case, (*end)?)));
-        let covered = |(case, end): (&CaseOutlook, Micros)| {
-            (case.completion.low..=case.completion.high).contains(&timestamp(end))
-        };
+        let seen = |time: Micros| actual.seen(time, future.at);
+        let forecasts = outlook.cases.iter().map(|case| {
+            let Band { low, median, high } = case.completion;
+            [low, median, high].map(|time| seen(time.as_microsecond()))
+        });
+        let ends = actual.completions.iter().map(|&end| seen(end));
+        let overlooked = actual.overlooked.iter().map(|&end| ([future.at; 3], seen(end)));
+        let pairs: Vec<([Micros; 3], Micros)> = forecasts.zip(ends).chain(overlooked).collect();
         Self {
             work_in_progress_error: mean(errors),
             work_in_progress: levels,
-            cases: ended().count(),
-            remaining_time_error: mean(
-                ended().map(|(case, end)| seconds(case.completion.median.as_microsecond() - end).abs()),
-            ),
-            coverage: mean(ended().map(|pair| f64::from(covered(pair)))),
+            cases: pairs.len(),
+            remaining_time_error: mean(pairs.iter().map(|([_, median, _], end)| seconds(median - end).abs())),
+            coverage: mean(pairs.iter().map(|([low, _, high], end)| f64::from((low..=high).contains(&end)))),
         }
     }
 }

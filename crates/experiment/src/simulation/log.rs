@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use flowtwin_log::{Field, Layout, LogWriter, OutputFormat, Record, Value, ValueType};
 use flowtwin_model::{Datum, Model, Task, ValueSource};
-use flowtwin_simulate::{CaseEnd, Item, Kpis, Run, Simulator, Sink};
+use flowtwin_simulate::{Budget, CaseEnd, Item, Kpis, Run, Simulator, Sink};
 use smallvec::SmallVec;
 
 use flowtwin_validate::simulated::{outcome_of, value_of};
@@ -20,7 +20,29 @@ pub fn write_log(
     format: OutputFormat,
     out: impl Write,
 ) -> Result<Kpis, Error> {
-    let layout = layout(model, simulator, run)?;
+    write(model, simulator, format, out, |sink| simulator.run(run, sink))
+}
+
+/// As CSV. If the run exceeds the budget, the log holds what happened until then.
+pub fn write_trial_log(
+    model: &Model,
+    simulator: &Simulator,
+    run: &Run,
+    budget: &Budget,
+    out: impl Write,
+) -> Result<(), Error> {
+    write(model, simulator, OutputFormat::CSV, out, |sink| Ok(simulator.run_within(budget, run, sink)?.0))
+        .map(drop)
+}
+
+fn write(
+    model: &Model,
+    simulator: &Simulator,
+    format: OutputFormat,
+    out: impl Write,
+    run: impl Fn(&mut dyn Sink) -> Result<Kpis, flowtwin_simulate::Error>,
+) -> Result<Kpis, Error> {
+    let layout = layout(model, simulator, &run)?;
     let types = layout.fields.iter().map(|field| field.value_type).collect();
     let mut sink = Writing {
         writer: LogWriter::new(out, format, layout),
@@ -29,13 +51,17 @@ pub fn write_log(
         id: (u64::MAX, String::new()),
         failure: Ok(()),
     };
-    let kpis = simulator.run(run, &mut sink)?;
+    let kpis = run(&mut sink)?;
     sink.failure?;
     sink.writer.finish()?;
     Ok(kpis)
 }
 
-fn layout(model: &Model, simulator: &Simulator, run: &Run) -> Result<Layout, Error> {
+fn layout(
+    model: &Model,
+    simulator: &Simulator,
+    run: impl Fn(&mut dyn Sink) -> Result<Kpis, flowtwin_simulate::Error>,
+) -> Result<Layout, Error> {
     let tasks = || model.nets().flat_map(|(_, net)| net.tasks.values());
     let sources = || model.case_data.iter().chain(tasks().flat_map(|task| &task.sets));
     let mut types = Types(vec![None; simulator.attributes().len()]);
@@ -55,7 +81,7 @@ fn layout(model: &Model, simulator: &Simulator, run: &Run) -> Result<Layout, Err
     }
     // Only running a formula shows its type, and a table needs that before its first row.
     if sources().any(|(_, source)| matches!(source, ValueSource::Formula(_))) {
-        simulator.run(run, &mut types)?;
+        run(&mut types)?;
     }
     let field = |(name, value_type): (&String, Option<ValueType>)| Field {
         name: name.clone(),

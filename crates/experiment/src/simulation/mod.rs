@@ -9,7 +9,7 @@ use flowtwin_simulate::{Estimate, Kpis, NEAR_SATURATION, Run, Simulator};
 use serde::Serialize;
 
 use crate::Error;
-pub use log::write_log;
+pub use log::{write_log, write_trial_log};
 
 const CONFIDENCE: f64 = 0.95;
 /// With fewer items, a resource's utilisation is mostly chance.

@@ -33,6 +33,9 @@ pub(super) fn section(validations: &[(&str, &Validation)]) -> Section {
     let yardstick = "Lower is closer. The distance between the earlier and the later half of the real cases shows how \
                      much the process differs from itself.";
     blocks.push(Block::Text(yardstick.into()).on_page());
+    blocks.extend(validations.iter().filter_map(|(_, validation)| validation.naive.as_ref()).map(|naive| {
+        Block::Text(format!("The naive forecast needs no model. {}", naive.describe())).on_page()
+    }));
     Section { id: "checks", title: "Checks".into(), blocks }
 }
 
@@ -44,7 +47,13 @@ fn overall(finding: &Finding) -> Vec<Cell> {
     };
     let only_parts = finding.status == Status::Mismatch
         && finding.overall.as_ref().is_some_and(|check| check.status != Status::Mismatch);
-    let result = if only_parts { "differs in its parts" } else { finding.status.label() };
+    let is_calibrated = finding.overall.as_ref().is_some_and(|check| check.calibrated);
+    let result = match finding.status {
+        _ if only_parts => "differs in its parts",
+        Status::Match if is_calibrated => "set by calibration; its spread matches",
+        Status::Unclear if is_calibrated => "set by calibration; its spread is unclear",
+        status => status.label(),
+    };
     cells[4] = Cell::text(result).strong(finding.status == Status::Mismatch);
     cells
 }
@@ -64,11 +73,14 @@ fn distances(validations: &[(&str, &Validation)]) -> Table {
     let headings = validations
         .iter()
         .flat_map(|(cases, _)| [format!("{cases}: to the simulation"), "Between their halves".into()]);
+    let naive = validations.iter().find_map(|(_, validation)| validation.naive.as_ref());
+    let headings = headings.chain(naive.map(|_| "To the naive forecast".into()));
     let names = validations.first().map(|(_, validation)| validation.distances.named()).into_iter().flatten();
     let rows = names.enumerate().map(|(position, (short, meaning, _))| {
         let sides =
             validations.iter().flat_map(|(_, validation)| [Some(validation.distances), validation.halves]);
         let values = sides
+            .chain(naive.map(|naive| Some(naive.distances)))
             .map(|side| Cell::number(side.map_or(f64::NAN, |side| side.named()[position].2), units::number));
         [Cell::text(format!("{} · {short}", capitalised(meaning)))]
             .into_iter()

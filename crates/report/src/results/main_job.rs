@@ -9,7 +9,7 @@ use flowtwin_model::{Diagnostic, Kind, Model};
 use super::decision::Experiments;
 use super::overview::Overview;
 use super::workload::words;
-use super::{Origin, checks, likeness, map, people, risks, time, trust};
+use super::{Origin, busy_weeks, checks, likeness, map, people, risks, time, trust};
 use flowtwin_calibrate::Calibration;
 use flowtwin_validate::assessment::{Assessment, Comparison};
 use flowtwin_validate::breakdown::Breakdown;
@@ -50,6 +50,7 @@ impl MainJob<'_> {
             self.summary(),
             map::section(logs).on_page(),
             likeness::section(logs, later.map(Comparison::portraits)).on_page(),
+            busy_weeks::section(&assessment.load_response).on_page(),
             super::breakdown::section(breakdown).on_page(),
             time::section(&assessment.kpis, &calibration.waiting).on_page(),
             people::section(logs, Some((&calibration.model, analysis))).on_page(),
@@ -96,13 +97,7 @@ impl MainJob<'_> {
 
     /// What the sections of the page say, in a few lines.
     fn summary(&self) -> Section {
-        let grade = |noun: &str, how: &str, comparison: &Comparison| {
-            let (cases, grade) = (comparison.validation.real_cases, comparison.validation.verdict.grade);
-            let title = format!("On the {} {how}", counted(cases, noun));
-            Note { tone: trust::tone(grade), title, text: grade.label().into() }
-        };
-        let mut notes = vec![grade("case", "fitted", &self.assessment.fitted)];
-        notes.extend(self.assessment.held_out.iter().map(|later| grade("later case", "held out", later)));
+        let mut notes = trust::tests(self.assessment);
         notes.push(Note {
             tone: Tone::Neutral,
             title: "Workload".into(),

@@ -2,6 +2,7 @@
 
 pub mod backtest;
 mod breakdown;
+mod busy_weeks;
 mod capacity;
 mod checks;
 pub mod decision;

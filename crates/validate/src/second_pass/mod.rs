@@ -7,7 +7,7 @@ mod utilisation;
 
 use serde::Serialize;
 
-use crate::check::{Check, Logs, Status};
+use crate::check::{Check, Logs, Status, Unit};
 
 /// An aspect differs if details that stand for this share of it differ, even where they cancel out.
 const MATERIAL: f64 = 0.1;
@@ -63,6 +63,21 @@ impl Finding {
 
     fn not_measured(aspect: Aspect) -> Self {
         Self { aspect, status: Status::NotMeasured, overall: None, details: Vec::new() }
+    }
+
+    /// Calibration sets mean waits, and with them the mean flow time. These can still differ, but match only
+    /// if their spread does.
+    pub(crate) fn discount_calibration(&mut self) {
+        if !matches!(self.aspect, Aspect::Waiting | Aspect::FlowTime) {
+            return;
+        }
+        for check in self.overall.iter_mut().chain(&mut self.details) {
+            check.calibrated = check.unit == Unit::Seconds;
+        }
+        let spread_is_off = self.details.iter().any(|check| !check.calibrated && check.excess() > 1.0);
+        if self.status == Status::Match && spread_is_off {
+            self.status = Status::Unclear;
+        }
     }
 
     pub(crate) fn differing_share(&self) -> f64 {

@@ -1,6 +1,6 @@
 //! Logs of a small process with known parameters, made without the engine.
 
-use flowtwin_log::{MINUTE, Micros, WorkLog, WorkLogBuilder};
+use flowtwin_log::{DAY, MINUTE, Micros, WorkLog, WorkLogBuilder};
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -10,6 +10,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 pub struct Office {
     pub cases: usize,
     pub gap: f64,
+    /// The rate of arrivals is up to this share higher or lower from week to week.
+    pub swing: f64,
     pub check: f64,
     pub accept: f64,
     pub accepted: f64,
@@ -21,6 +23,7 @@ pub struct Office {
 pub const OFFICE: Office = Office {
     cases: 3000,
     gap: 30.0,
+    swing: 0.0,
     check: 12.0,
     accept: 20.0,
     accepted: 0.7,
@@ -37,7 +40,7 @@ impl Office {
         for case in 0..self.cases {
             let is_accepted = random.random_bool(self.accepted);
             let mut draw = |minutes: f64| (random.sample::<f64, _>(Exp1) * minutes * MINUTE as f64) as Micros;
-            arrival += draw(self.gap);
+            arrival += draw(self.gap / (1.0 + self.swing * (2.0 * (arrival / (7 * DAY)) as f64).sin()));
             let decision = if is_accepted { (1, "Accept", self.accept) } else { (2, "Reject", 10.0) };
             let mut enabled = arrival;
             for (clerk, activity, minutes) in [(0, "Check", self.check), decision] {

@@ -59,17 +59,22 @@ impl Snapshot {
                 time(cases.end)
             ));
         }
-        snapshot.actual = (at < cases.end).then(|| Actual {
-            completions: open.iter().map(|case| (case.end < NEVER).then_some(case.end)).collect(),
-            stays: cases
-                .all
-                .iter()
-                .filter(|case| case.end > at)
-                .map(|case| Stay { arrival: case.arrival, end: case.end })
-                .collect(),
-            known_until: cases.last_arrival(),
-        });
+        snapshot.actual =
+            (at < cases.end).then(|| cases.actual(at, open.iter().map(|case| case.end).collect()));
         Ok(snapshot)
+    }
+}
+
+impl Cases<'_> {
+    pub(super) fn actual(&self, at: Micros, completions: Vec<Micros>) -> Actual {
+        let running = self.all.iter().filter(|case| case.end > at);
+        Actual {
+            completions,
+            overlooked: Vec::new(),
+            stays: running.map(|case| Stay { arrival: case.arrival, end: case.end }).collect(),
+            known_until: self.last_arrival(),
+            log_end: self.end,
+        }
     }
 }
 
