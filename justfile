@@ -27,9 +27,9 @@ bench logs *options:
     cargo build --release --workspace --bins --examples
     python3 scripts/bench.py {{ quote(release) }} {{ quote(logs) }} {{ options }}
 
-# Measure how often logs without a workload effect give a finding
+# Measure how often workload findings are false, and how often planted effects are found
 false-findings:
-    cargo test --release --workspace -- --ignored --nocapture few_logs_without_an_effect
+    cargo test --release --workspace --test workload -- --ignored --nocapture --test-threads 1
 
 # Fuzz the readers of logs, designs or models (log, design, model); needs cargo-fuzz
 fuzz target seconds="300":

@@ -16,3 +16,4 @@ mod pipelines;
 mod reading;
 mod round_trip;
 mod usage;
+mod workload;

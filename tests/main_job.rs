@@ -136,26 +136,6 @@ fn pseudonyms_leave_no_name_in_any_output() {
 }
 
 #[test]
-fn workload_finds_the_one_planted_effect() {
-    let scratch = Scratch::new();
-    scratch.write(
-        "model.toml",
-        "format_version = 1
-        arrivals.gap = { type = 'exponential', mean = '6m' }
-        net = { start = 'Work', tasks.Work = {} }
-        activities.Work = { roles = ['Clerk'], allocation = 'shares', service = { type = 'gamma', mean = '10m', shape = 6 } }
-        resources.Steady.roles = ['Clerk']
-        resources.Eager = { roles = ['Clerk'], speed = [{ curve = { type = 'geometric', factor_per_item = 0.95 }, reference = 3 }] }",
-    );
-    scratch.run("simulate model.toml --cases 6000 -o log.csv").succeeds();
-    let found = &scratch.run("workload log.csv --json").json()["resources"];
-    assert_eq!([&found[0]["resource"], &found[0]["shape"], &found[1]["shape"]], ["Eager", "faster", "none"]);
-    assert!((found[0]["factor_per_item"].as_f64().unwrap() - 0.95).abs() < 0.01);
-    assert_eq!([&found[0]["how_busy"]["shape"], &found[1]["how_busy"]["shape"]], ["none", "none"]);
-    assert_eq!(scratch.run("workload log.csv --by role --json").json()["roles"][0]["items"], 6000);
-}
-
-#[test]
 fn the_library_follows_the_same_path() {
     let model = flowtwin::Model::discover(crate::harness::repository("sample-logs/claims.csv")).unwrap();
     let slower = model.with_scenario("service_time_factor = 1.2").unwrap();

@@ -2,6 +2,7 @@
 
 use flowtwin_calibrate::{Calibration, Given, Settings, calibrate};
 use flowtwin_experiment::simulation::write_trial_log;
+use flowtwin_experiment::workload::{Impact, NoImpact};
 use flowtwin_fit::workload::{Analysis, analyse};
 use flowtwin_report::results::decision::Experiments;
 use flowtwin_report::results::main_job::MainJob;
@@ -66,12 +67,15 @@ impl DiscoverOptions {
                 || assessment::Assessment::of(real, &discovery.model.stage, settings.seed, refit),
                 || analyse(real, &Default::default()),
             );
+            let found = workload.findings.iter().any(|finding| finding.has_effect());
+            let impact = found.then(|| Impact::simulate(&discovery.model.stage, real, settings.seed));
             Ok(Assessment {
                 breakdown: Breakdown::beside_model(real, &discovery.model.stage, settings.seed)?,
                 discovery,
                 log: log.clone(),
                 tests: tests?,
                 workload,
+                impact,
                 monitor: self.monitor.clone(),
             })
         })
@@ -160,6 +164,7 @@ pub struct Assessment {
     tests: assessment::Assessment,
     workload: Analysis,
     breakdown: Breakdown,
+    impact: Option<Result<Impact, NoImpact>>,
     monitor: Monitor,
 }
 
@@ -180,6 +185,7 @@ impl Assessment {
             assessment: &self.tests,
             analysis: &self.workload,
             breakdown: &self.breakdown,
+            impact: self.impact.as_ref(),
         };
         job.document(origin, more)
     }

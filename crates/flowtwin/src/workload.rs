@@ -1,10 +1,13 @@
 //! Whether pace depends on workload.
 
-use flowtwin_fit::workload::{self as stage, Analysis};
+use flowtwin_calibrate::{Settings, calibrate};
+use flowtwin_experiment::workload::{Impact, NoImpact};
+use flowtwin_fit::workload::{self as stage, Analysis, Basis};
+use flowtwin_log::WorkLog;
 use flowtwin_report::results::{Origin, workload};
 
 use crate::report::{Content, origin};
-use crate::{Diagnostic, Duration, Error, Log, Monitor, Report};
+use crate::{DEFAULT_SEED, Diagnostic, Duration, Error, Log, Monitor, Report};
 
 /// Whose work items are analysed together.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -24,6 +27,8 @@ pub enum Grouping {
 pub struct WorkloadOptions {
     by: Option<Grouping>,
     horizon: Option<Duration>,
+    no_simulation: bool,
+    plain_regressions: bool,
     monitor: Monitor,
 }
 
@@ -35,6 +40,13 @@ impl WorkloadOptions {
         by(Grouping) => by;
         /// How far back "how busy" looks. The default is a length that holds several items.
         horizon(Duration) => horizon;
+    }
+
+    setters! { switches:
+        /// Does not fit and run a model to say what the effects on resources do to flow time.
+        no_simulation => no_simulation;
+        /// Also puts the plain regressions in the text. The page, JSON and CSV always have them.
+        plain_regressions => plain_regressions;
     }
 
     /// Finds out who works faster or slower when there is more to do, as `flowtwin workload` does.
@@ -50,7 +62,35 @@ impl WorkloadOptions {
         self.monitor.stage("Analysing", None);
         let options = stage::Options { by, horizon: self.horizon };
         let analysis = self.monitor.run(|| Ok(stage::analyse(&log.import.log, &options)))?;
-        Ok(Workload { analysis, diagnostics: log.diagnostics.clone(), origin: origin(&log.name, None) })
+        let wanted = by == stage::Grouping::Resource && !self.no_simulation;
+        let impact = (wanted && analysis.findings.iter().any(|finding| finding.has_effect()))
+            .then(|| self.monitor.run(|| Ok(self.simulate(&analysis, &log.import.log))));
+        Ok(Workload {
+            impact: impact.transpose()?,
+            analysis,
+            plain_in_text: self.plain_regressions,
+            diagnostics: log.diagnostics.clone(),
+            origin: origin(&log.name, None),
+        })
+    }
+
+    /// The verdicts stand even if no model can be fitted.
+    fn simulate(&self, analysis: &Analysis, log: &WorkLog) -> Result<Impact, NoImpact> {
+        if !analysis
+            .findings
+            .iter()
+            .any(|finding| finding.has_effect() && finding.basis == Basis::ServiceTime)
+        {
+            return Err(NoImpact::NotModelled);
+        }
+        self.monitor.stage("Simulating with and without the effects", None);
+        let fitted =
+            calibrate(log, &Settings { seed: DEFAULT_SEED, with_alternatives: false, ..Settings::default() });
+        Impact::simulate(
+            &fitted.map_err(|error| NoImpact::Failed(error.to_string()))?.model,
+            log,
+            DEFAULT_SEED,
+        )
     }
 }
 
@@ -58,6 +98,8 @@ impl WorkloadOptions {
 #[derive(Debug, Clone)]
 pub struct Workload {
     analysis: Analysis,
+    impact: Option<Result<Impact, NoImpact>>,
+    plain_in_text: bool,
     diagnostics: Vec<Diagnostic>,
     origin: Origin,
 }
@@ -67,16 +109,24 @@ impl Workload {
     pub fn to_csv(&self) -> Result<Vec<u8>, Error> {
         Ok(workload::csv(&self.analysis)?)
     }
+
+    fn results(&self) -> workload::Results<'_> {
+        workload::Results {
+            analysis: &self.analysis,
+            impact: self.impact.as_ref(),
+            plain_in_text: self.plain_in_text,
+        }
+    }
 }
 
 impl Content for Workload {
     fn json(&self) -> serde_json::Value {
-        workload::json(&self.analysis)
+        workload::json(self.results())
     }
 
     fn content(&self) -> flowtwin_report::Document {
         workload::document(
-            &self.analysis,
+            self.results(),
             &self.origin,
             self.diagnostics.iter().map(Diagnostic::to_string).collect(),
         )

@@ -1,8 +1,12 @@
 //! The regressions of Nakatumba, Westergaard and van der Aalst: elapsed times on workload, nothing held equal.
 
+use flowtwin_log::{Micros, WorkItem};
 use serde::Serialize;
 
-use super::Workload;
+use super::observations::count_since;
+use super::queues::{Queue, count_until};
+use super::{for_each_item, sorted};
+use crate::index::Index;
 use crate::local_time::seconds;
 use crate::summary::significant;
 
@@ -25,16 +29,26 @@ pub struct Regression {
     pub n: usize,
 }
 
+/// For each item of the log, how many of the items that its resource went on to do were waiting at its
+/// start, and how many it had completed within the horizon.
+pub(super) fn workloads(index: &Index, horizon: Micros) -> Vec<[f32; 2]> {
+    for_each_item(index, |items| {
+        let (queue, ends) = (Queue::of(index.items(items)), sorted(index.items(items).map(|item| item.end)));
+        let of_item = |item: &WorkItem| {
+            let completed = count_since(&ends[..count_until(&ends, item.start)], item.start - horizon);
+            [queue.length_at(item.start), completed.saturating_sub(usize::from(item.end == item.start))]
+        };
+        index.items(items).map(|item| of_item(item).map(|count| count as f32)).collect()
+    })
+}
+
 impl Plain {
-    /// `queue` holds, for each item of the log, how many of the items that its resource went on to do were waiting.
-    pub(super) fn of(workload: &Workload, queue: &[f32], items: &[u32]) -> Self {
-        let pick =
-            |values: &[f32]| items.iter().map(|&item| values[item as usize].into()).collect::<Vec<f64>>();
-        let (queue, how_busy) = (pick(queue), pick(&workload.how_busy));
-        let service: Vec<f64> =
-            workload.index.items(items).map(|item| seconds(item.end - item.start)).collect();
-        let waiting: Vec<f64> =
-            workload.index.items(items).map(|item| seconds(item.start - item.enabled)).collect();
+    pub(super) fn of(index: &Index, workloads: &[[f32; 2]], items: &[u32]) -> Self {
+        let [queue, how_busy] = [0, 1].map(|measure| {
+            items.iter().map(|&item| workloads[item as usize][measure].into()).collect::<Vec<f64>>()
+        });
+        let service: Vec<f64> = index.items(items).map(|item| seconds(item.end - item.start)).collect();
+        let waiting: Vec<f64> = index.items(items).map(|item| seconds(item.start - item.enabled)).collect();
         Self {
             service_on_queue: Regression::of(&service, &queue),
             service_on_how_busy: Regression::of(&service, &how_busy),

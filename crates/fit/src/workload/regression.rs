@@ -1,5 +1,6 @@
 //! Least squares with other influences held equal, and errors that allow for good and bad days.
 
+use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::ops::Range;
 use std::rc::Rc;
@@ -96,53 +97,106 @@ fn apart_from(column: &[f64], others: &[&[f64]]) -> Option<Vec<f64>> {
     (dot(&rest, &rest) > COLLINEAR * dot(column, column)).then_some(rest)
 }
 
+/// Rows whose errors may be related: a day, which has the same key for everyone, or a run of items.
+pub(super) struct Cluster {
+    pub key: i32,
+    pub rows: Range<usize>,
+}
+
+/// What one cluster adds to a slope.
+#[derive(Debug, Clone, Copy)]
+struct Contribution {
+    key: i32,
+    /// How far the slope would move without it.
+    influence: f64,
+    /// Its share of the evidence.
+    weight: f64,
+}
+
 /// One fitted slope.
 #[derive(Debug, Clone)]
 pub(super) struct Coefficient {
     pub value: f64,
-    /// How far the value would move without each cluster.
-    pub influence: Vec<f64>,
-    error: f64,
+    pub error: f64,
+    /// The inverse of the variance that independent rows would give.
+    precision: f64,
     freedom: f64,
+    clusters: Vec<Contribution>,
 }
 
 impl Coefficient {
+    /// The error is the jackknife's over clusters, and never less than that of independent rows. Evidence
+    /// that comes from few clusters has few degrees of freedom.
+    fn new(value: f64, precision: f64, clusters: Vec<Contribution>) -> Self {
+        let squares =
+            |part: fn(&Contribution) -> f64| clusters.iter().map(|one| part(one).powi(2)).sum::<f64>();
+        let error = squares(|one| one.influence).max(precision.recip()).sqrt();
+        Self { value, error, precision, freedom: (1.0 / squares(|one| one.weight) - 1.0).max(1.0), clusters }
+    }
+
+    /// The weighted mean of several people's slopes, who may share good and bad days.
+    pub fn pooled<'a>(slopes: impl Iterator<Item = &'a Self> + Clone) -> Option<Self> {
+        let precision: f64 = slopes.clone().map(|slope| slope.precision).sum();
+        let (mut value, mut days) = (0.0, BTreeMap::new());
+        for slope in slopes {
+            let share = slope.precision / precision;
+            value += share * slope.value;
+            for &Contribution { key, influence, weight } in &slope.clusters {
+                let day = days.entry(key).or_insert(Contribution { key, influence: 0.0, weight: 0.0 });
+                (day.influence, day.weight) =
+                    (day.influence + share * influence, day.weight + share * weight);
+            }
+        }
+        (precision > 0.0).then(|| Self::new(value, precision, days.into_values().collect()))
+    }
+
+    /// Cochran's Q over its degrees of freedom: about 1 if the slopes differ from this one by chance alone.
+    pub fn disagreement<'a>(&self, slopes: impl Iterator<Item = &'a Self>) -> f64 {
+        let squares: Vec<f64> =
+            slopes.map(|slope| ((slope.value - self.value) / slope.error).powi(2)).collect();
+        squares.iter().sum::<f64>() / (squares.len().max(2) - 1) as f64
+    }
+
     fn student(&self) -> Option<StudentsT> {
         StudentsT::new(0.0, 1.0, self.freedom).ok()
     }
 
-    /// Two-sided, against zero.
-    pub fn p(&self) -> f64 {
-        let t = (self.value / self.error).abs();
-        self.student().filter(|_| t.is_finite()).map_or(1.0, |student| 2.0 * student.sf(t))
+    pub fn t(&self) -> f64 {
+        self.value / self.error
     }
 
-    /// What turns a sum of squared influences into the half width of a 95% interval.
-    pub fn margin_per_influence(&self) -> f64 {
-        self.margin() / dot(&self.influence, &self.influence).sqrt().max(f64::MIN_POSITIVE)
+    /// Two-sided, against zero, after taking `allowance` off the size of t.
+    pub fn p(&self, allowance: f64) -> f64 {
+        let t = (self.t().abs() - allowance).max(0.0);
+        self.student().filter(|_| t.is_finite()).map_or(1.0, |student| 2.0 * student.sf(t))
     }
 
     /// The half width of the 95% interval.
     pub fn margin(&self) -> f64 {
         self.error * self.student().map_or(f64::INFINITY, |student| student.inverse_cdf(0.975))
     }
+
+    /// How many times less the rows tell than independent ones with a known variance would.
+    pub fn design_effect(&self) -> f64 {
+        (self.margin() / 1.96).powi(2) * self.precision
+    }
 }
 
 pub(super) struct Fit<const N: usize> {
     pub slopes: [Coefficient; N],
     pub residuals: Vec<f64>,
+    pub variance: f64,
 }
 
 /// An outcome and what is held equal, ready for regressions on further columns.
-pub(super) struct Design<'a> {
+pub(super) struct Design {
     pub controls: Controls,
     /// With the controls removed.
     pub outcome: Vec<f64>,
-    /// Rows whose errors may be related.
-    pub clusters: &'a [Range<usize>],
+    pub clusters: Vec<Cluster>,
 }
 
-impl Design<'_> {
+impl Design {
     /// `None` unless each column varies in a way that neither the controls nor the other columns do.
     pub fn fit<const N: usize>(&self, columns: [Vec<f64>; N]) -> Option<Fit<N>> {
         let freedom = self.controls.freedom().checked_sub(N).filter(|&freedom| freedom > 0)? as f64;
@@ -160,28 +214,23 @@ impl Design<'_> {
             subtract(value, column, &mut residuals);
             own_parts.push((value, own));
         }
-        let variance = dot(&residuals, &residuals) / freedom;
+        let variance = (dot(&residuals, &residuals) / freedom).max(1e-10);
         let slopes = std::array::from_fn(|position| {
             let (value, own) = &own_parts[position];
             self.coefficient(*value, own, &residuals, variance)
         });
-        Some(Fit { slopes, residuals })
+        Some(Fit { slopes, residuals, variance })
     }
 
-    /// The error is the jackknife's over clusters, and never less than that of independent rows. Evidence
-    /// that comes from few clusters has few degrees of freedom.
     fn coefficient(&self, value: f64, own: &[f64], residuals: &[f64], variance: f64) -> Coefficient {
         let total = dot(own, own);
-        let mut concentration = 0.0;
-        let of_cluster = |rows: &Range<usize>| {
+        let of_cluster = |Cluster { key, rows }: &Cluster| {
             let own = &own[rows.clone()];
             let weight = dot(own, own) / total;
-            concentration += weight * weight;
-            dot(own, &residuals[rows.clone()]) / (total * (1.0 - weight).max(0.01))
+            let influence = dot(own, &residuals[rows.clone()]) / (total * (1.0 - weight).max(0.01));
+            Contribution { key: *key, influence, weight }
         };
-        let influence: Vec<f64> = self.clusters.iter().map(of_cluster).collect();
-        let error = dot(&influence, &influence).max(variance / total).sqrt().max(1e-7);
-        Coefficient { value, influence, error, freedom: (1.0 / concentration - 1.0).max(1.0) }
+        Coefficient::new(value, total / variance, self.clusters.iter().map(of_cluster).collect())
     }
 }
 
@@ -195,7 +244,8 @@ mod tests {
         let mut controls = Controls::within((0..40).map(|row| row % 2));
         controls.add(column(f64::sqrt));
         let outcome = column(|row| 7.0 * (row % 2.0) + 5.0 * row.sqrt() + 2.0 * row - 3.0 * row.sin());
-        let design = Design { outcome: controls.remove_from(outcome), controls, clusters: &[0..20, 20..40] };
+        let clusters = vec![Cluster { key: 0, rows: 0..20 }, Cluster { key: 1, rows: 20..40 }];
+        let design = Design { outcome: controls.remove_from(outcome), controls, clusters };
 
         let [line, wave] = design.fit([column(|row| row), column(f64::sin)]).unwrap().slopes;
         assert!((line.value - 2.0).abs() < 1e-9 && (wave.value + 3.0).abs() < 1e-9);

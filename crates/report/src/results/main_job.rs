@@ -1,6 +1,7 @@
 //! The documents of `run` and `validate`.
 
 use crate::{Block, Document, Fact, Note, Section, Tone};
+use flowtwin_experiment::workload::{Impact, NoImpact};
 use flowtwin_fit::workload::Analysis;
 use flowtwin_log::Summary;
 use flowtwin_model::units::{count, counted, listed, percent};
@@ -22,11 +23,13 @@ pub struct MainJob<'a> {
     pub assessment: &'a Assessment,
     pub analysis: &'a Analysis,
     pub breakdown: &'a Breakdown,
+    /// What the model's effects of workload do to flow time, if any were found.
+    pub impact: Option<&'a Result<Impact, NoImpact>>,
 }
 
 impl MainJob<'_> {
     pub fn document(&self, origin: &Origin, more: Experiments) -> Document {
-        let Self { summary, model, calibration, assessment, analysis, breakdown } = *self;
+        let Self { summary, model, calibration, assessment, analysis, breakdown, impact } = *self;
         let (logs, later) = (assessment.fitted.portraits(), assessment.held_out.as_ref());
         let mut validations = vec![("Fitted cases", &assessment.fitted.validation)];
         validations.extend(later.map(|later| ("Held-out later cases", &later.validation)));
@@ -46,6 +49,8 @@ impl MainJob<'_> {
                 ),
             ]),
         );
+        let mut people = people::section(logs, Some((&calibration.model, analysis)));
+        people.blocks.splice(1..1, impact.map(|impact| Block::Text(words::flow_time(impact))));
         let mut sections = vec![
             self.summary(),
             map::section(logs).on_page(),
@@ -53,7 +58,7 @@ impl MainJob<'_> {
             busy_weeks::section(&assessment.load_response).on_page(),
             super::breakdown::section(breakdown).on_page(),
             time::section(&assessment.kpis, &calibration.waiting).on_page(),
-            people::section(logs, Some((&calibration.model, analysis))).on_page(),
+            people.on_page(),
         ];
         sections.splice(1..1, super::capacity::section(model));
         sections.extend(more.sections());

@@ -5,7 +5,6 @@ use flowtwin_fit::workload::Analysis;
 use flowtwin_model::Kind;
 use flowtwin_model::units::{counted, listed, percent};
 
-use super::workload::words;
 use flowtwin_calibrate::Calibration;
 use flowtwin_simulate::NEAR_SATURATION;
 use flowtwin_validate::assessment::Assessment;
@@ -49,13 +48,13 @@ pub(super) fn of_model(calibration: &Calibration, assessment: &Assessment, analy
     let noted = |kind: Kind| diagnostics.iter().filter(|diagnostic| diagnostic.kind == kind).count();
     let (drifts, corrections, outside) =
         (noted(Kind::Drift), noted(Kind::Calibration), calibration.waiting.outside);
-    let paced = analysis.findings.iter().filter(|finding| words::has_effect(finding)).count();
+    let paced = analysis.findings.iter().filter(|finding| finding.has_effect()).count();
     let modelled = calibration.model.resources.values().filter(|resource| !resource.speed.is_empty()).count();
     let risks = [
         (drifts > 0).then(|| risk("Drift", format!("The process changed during the log ({}, listed below). The model follows recent levels, which may change again.", counted(drifts, "change")))),
         (corrections > 0).then(|| risk("Calibrated to fit", format!("The model has {}, each listed below with its cause. Agreement on the fitted cases is partly their doing; held-out cases are the fairer test.", counted(corrections, "correction")))),
         (outside > 0.5).then(|| risk("Causes outside the log", format!("{} of the waiting is explained by nothing that the log shows. It may be customers, suppliers, or staff busy with other processes; the model keeps it as it is in every scenario.", percent(outside)))),
-        (paced > modelled).then(|| risk("Speeds that vary", format!("Pace changes with workload for {}. The model has such an effect for {modelled}, since the others' evidence is weaker or their items mostly wait for something else.", counted(paced, "resource")))),
+        (paced > modelled).then(|| risk("Speeds that vary", format!("Pace changes with workload for {}. The model has such an effect for {modelled}, since for the others only throughput is known, or their items mostly wait for something else.", counted(paced, "resource")))),
         assessment.held_out.is_none().then(|| risk("Untested on unseen cases", "The log is too short to hold later cases out.".into())),
     ];
     of_logs(assessment.fitted.portraits()).into_iter().chain(risks.into_iter().flatten()).collect()

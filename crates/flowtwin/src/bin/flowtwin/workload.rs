@@ -25,6 +25,12 @@ pub struct Args {
     /// How far back "how busy" looks, such as 4h [default: a length that holds several items]
     #[arg(long, value_name = "DURATION")]
     horizon: Option<Duration>,
+    /// Do not fit and run a model to say what the effects do to flow time
+    #[arg(long)]
+    no_simulation: bool,
+    /// Also print the plain regressions, which hold nothing equal; the files always have them
+    #[arg(long)]
+    plain_regressions: bool,
     /// Also write all figures as CSV
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -51,7 +57,12 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         By::Activity => Grouping::Activity,
         By::Role => Grouping::Role,
     };
-    let options = WorkloadOptions::new().by(by).horizon(args.horizon).monitor(&terminal::monitor());
+    let options = WorkloadOptions::new()
+        .by(by)
+        .horizon(args.horizon)
+        .no_simulation(args.no_simulation)
+        .plain_regressions(args.plain_regressions)
+        .monitor(&terminal::monitor());
     let workload = options.run(&args.reading.options()?.read_all(&args.logs)?)?;
     args.output.iter().try_for_each(|path| outputs.write_bytes(path, workload.to_csv()?))?;
     args.report.write(&mut outputs, &workload)?;
