@@ -2,11 +2,15 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test fails by panicking")]
 
+mod claims;
 mod compare;
 mod designs;
+mod diagnostics;
 mod docs;
+mod flags;
 mod forecast;
 mod harness;
+mod library;
 mod main_job;
 mod merge;
 mod models;
@@ -14,6 +18,7 @@ mod offices;
 mod outputs;
 mod pipelines;
 mod reading;
+mod replay;
 mod round_trip;
 mod usage;
 mod workload;

@@ -27,9 +27,10 @@ pub struct Pipeline {
     reading: toml::Table,
     design: Option<PathBuf>,
     org: Option<PathBuf>,
+    known: Option<PathBuf>,
     /// For fitting the model.
     discovery_seed: Option<u64>,
-    /// The older way to give the four above: as the words of a command line.
+    /// The older way to give the options above: as the words of a command line.
     #[serde(default)]
     log_options: Vec<String>,
     #[serde(default)]
@@ -105,6 +106,7 @@ pub struct LogOptions {
     pub key: &'static str,
     pub design: Option<PathBuf>,
     pub organisation: Option<PathBuf>,
+    pub known: Option<PathBuf>,
     pub seed: Option<u64>,
 }
 
@@ -158,7 +160,8 @@ impl Pipeline {
     pub fn log_options(&self) -> Result<LogOptions, Error> {
         let (design, organisation, seed) = (self.design.clone(), self.org.clone(), self.discovery_seed);
         let key = if self.log_options.is_empty() { "reading" } else { "log_options" };
-        let mut options = LogOptions { reading: Vec::new(), key, design, organisation, seed };
+        let mut options =
+            LogOptions { reading: Vec::new(), key, design, organisation, known: self.known.clone(), seed };
         for (name, value) in &self.reading {
             let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
             options.reading.extend(values.iter().map(|value| (name.clone(), as_written(value))));
@@ -166,6 +169,7 @@ impl Pipeline {
         for (name, value) in flags(&self.log_options).map_err(|cause| self.refusal(key, cause))? {
             match name {
                 "design" => options.design = Some(value.into()),
+                "known" => options.known = Some(value.into()),
                 "org" => options.organisation = Some(value.into()),
                 "seed" => {
                     options.seed = Some(
@@ -176,15 +180,15 @@ impl Pipeline {
             }
         }
         if let Source::Model(_) = self.source()? {
-            if options.design.is_some() || options.seed.is_some() {
-                let cause = "a design and a seed for discovery are for fitting a model to a log, but this pipeline starts from a model";
+            if options.design.is_some() || options.known.is_some() || options.seed.is_some() {
+                let cause = "design, known and discovery_seed are for fitting a model to a log, but this pipeline starts from a model";
                 return Err(self.refusal("", cause));
             }
             if !options.reading.is_empty() && self.forecast.is_none() {
                 return Err(self.refusal(key, "there is no log"));
             }
         }
-        [&mut options.design, &mut options.organisation]
+        [&mut options.design, &mut options.organisation, &mut options.known]
             .into_iter()
             .flatten()
             .for_each(|path| *path = self.folder().join(&*path));

@@ -23,6 +23,8 @@ mod staff;
 mod staffing;
 mod summary;
 mod teams;
+#[cfg(test)]
+mod tests;
 mod waiting;
 mod week;
 pub mod workload;

@@ -1,11 +1,10 @@
 //! Local days, weeks and quarter hours of a log.
 
 use flowtwin_log::{DAY, MINUTE, Micros, SECOND, WorkLog};
-use jiff::Timestamp;
+pub(crate) use flowtwin_model::time::{WEEK, seconds, timestamp};
 use jiff::civil::Date;
 
 pub(crate) const SLOT: Micros = 15 * MINUTE;
-pub(crate) const WEEK: Micros = 7 * DAY;
 pub(crate) const SLOTS_PER_HOUR: usize = 4;
 pub(crate) const SLOTS_PER_DAY: usize = 24 * SLOTS_PER_HOUR;
 pub(crate) const SLOTS: usize = 7 * SLOTS_PER_DAY;
@@ -71,12 +70,4 @@ pub(crate) fn slot_of(quarter: i64) -> usize {
 
 pub(crate) fn date(day: i64) -> Date {
     jiff::tz::Offset::UTC.to_datetime(timestamp(day * DAY - SINCE_MONDAY)).date()
-}
-
-pub(crate) fn timestamp(time: Micros) -> Timestamp {
-    Timestamp::from_microsecond(time).unwrap_or(if time < 0 { Timestamp::MIN } else { Timestamp::MAX })
-}
-
-pub(crate) fn seconds(time: Micros) -> f64 {
-    time as f64 / SECOND as f64
 }

@@ -2,15 +2,15 @@
 //!
 //! `cargo run --release --example what_if -- sample-logs/claims.csv`
 
+use flowtwin::{CompareOptions, Model, Report, Scenario};
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let log = std::env::args().nth(1).ok_or("name a log")?;
-    let as_is = flowtwin::Model::discover(log)?;
-    let busier = as_is.with_scenario("arrival_factor = 1.1")?;
-    for (name, model) in [("as-is", as_is), ("10% more cases", busier)] {
-        let flow_time = model.simulate(2000, 20, 1)?.flow_time;
-        let [mean, half_width] =
-            [flow_time.mean, flow_time.half_width.unwrap_or(0.0)].map(|seconds| seconds / 3600.0);
-        println!("{name}: {mean:.1} ± {half_width:.1} h");
+    let model = Model::discover(std::env::args().nth(1).ok_or("name a log")?)?;
+    let busier = "arrival_factor = 1.1".parse::<Scenario>()?.named("10% more cases");
+    let comparison = CompareOptions::new().scenario(busier).run(&model)?;
+    println!("{}", comparison.document());
+    for warning in comparison.diagnostics().iter().filter(|diagnostic| diagnostic.is_warning()) {
+        eprintln!("warning: {warning}");
     }
     Ok(())
 }

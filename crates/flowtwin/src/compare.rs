@@ -58,7 +58,7 @@ impl CompareOptions {
     }
 
     setters! { switches:
-        /// Ranks the as-is model's parameters by what 10% less or more does to cycle time.
+        /// Ranks the as-is model's parameters by what 10% less or more does to flow time.
         sensitivity => sensitivity;
     }
 
@@ -77,11 +77,11 @@ impl CompareOptions {
         replications(u64) => runs.replications;
         /// Cuts one long run into this many batches, in place of replications.
         batches(u64) => runs.batches;
-        /// Runs on until each mean cycle time is known to within this share of it.
+        /// Runs on until each mean flow time is known to within this share of it.
         precision(Share) => runs.precision;
         /// The level of the intervals. The default is 95%.
         confidence(Share) => runs.confidence;
-        /// The cycle time that counts as in time. The default is the model's deadline.
+        /// The flow time that counts as in time. The default is the model's deadline.
         deadline(Duration) => runs.deadline;
         /// The seed of the random numbers, which all scenarios share.
         seed(u64) => runs.seed;

@@ -1,5 +1,7 @@
 //! From a log to a model, and the main job: that model, tested and described.
 
+use std::sync::Arc;
+
 use flowtwin_calibrate::{Calibration, Given, Settings, calibrate};
 use flowtwin_experiment::simulation::write_trial_log;
 use flowtwin_experiment::workload::{Impact, NoImpact};
@@ -9,12 +11,13 @@ use flowtwin_report::results::main_job::MainJob;
 use flowtwin_report::results::overview::Overview;
 use flowtwin_report::results::{Origin, workload};
 use flowtwin_simulate::Simulator;
-use flowtwin_validate::assessment;
 use flowtwin_validate::breakdown::Breakdown;
+use flowtwin_validate::{Grade, Verdict, assessment};
 
 use crate::report::{Content, distinct, origin, to_value};
 use crate::{
-    DEFAULT_SEED, Design, Diagnostic, Error, Known, Log, Model, Monitor, Organisation, OutputFile, Report,
+    DEFAULT_SEED, Design, Diagnostic, DiagnosticKind, Error, Known, Log, Model, Monitor, Organisation,
+    OutputFile, Report,
 };
 
 /// How a model is fitted to a log.
@@ -69,11 +72,12 @@ impl DiscoverOptions {
             );
             let found = workload.findings.iter().any(|finding| finding.has_effect());
             let impact = found.then(|| Impact::simulate(&discovery.model.stage, real, settings.seed));
+            let tests = tests?;
             Ok(Assessment {
                 breakdown: Breakdown::beside_model(real, &discovery.model.stage, settings.seed)?,
-                discovery,
+                discovery: discovery.judged_by(&tests.fitted.validation.verdict),
                 log: log.clone(),
-                tests: tests?,
+                tests,
                 workload,
                 impact,
                 monitor: self.monitor.clone(),
@@ -134,6 +138,20 @@ impl Discovery {
     /// Its notes and diagnostics say all that it rests on.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// A model that failed its validation says so wherever it is used later.
+    fn judged_by(mut self, verdict: &Verdict) -> Self {
+        if verdict.grade == Grade::Poor {
+            let message = format!(
+                "The model failed its validation, so do not base decisions on it. {}",
+                verdict.summary
+            );
+            let warning = Diagnostic::warning(DiagnosticKind::PoorMatch, message);
+            Arc::make_mut(&mut self.model.stage).report(warning.clone());
+            self.diagnostics.push(warning);
+        }
+        self
     }
 
     fn overview(&self) -> Overview<'_> {

@@ -13,8 +13,8 @@ use jiff::tz::TimeZone;
 use crate::options::engine_limits;
 use crate::report::{Content, origin, to_value};
 use crate::{
-    DEFAULT_SEED, Deadline, Diagnostic, Duration, Error, Estimate, Limits, Log, LogFormat, Model, Moment,
-    Monitor, OutputFile, ReadOptions, Report, Scenario,
+    DEFAULT_SEED, Deadline, Diagnostic, DiagnosticKind, Duration, Error, Estimate, Limits, Log, LogFormat,
+    Model, Moment, Monitor, OutputFile, ReadOptions, Report, Scenario,
 };
 
 /// What shows the running cases: a [`Log`], which converts into it, or a workflow system's WFState file.
@@ -165,6 +165,7 @@ impl ForecastOptions {
             let snapshot = self.snapshot(&running, state)?;
             let mut result = stage::forecast(&running, &scenarios, &snapshot, &settings)?;
             result.diagnostics.extend(state.log().iter().flat_map(|log| log.diagnostics.clone()));
+            result.diagnostics.extend(state.log().and_then(|log| real_names(model, log)));
             Ok(Forecast {
                 result,
                 zone: model.time_zone()?,
@@ -193,6 +194,17 @@ impl ForecastOptions {
     }
 }
 
+/// A log's pseudonyms hide nothing if the model has the real names, and match none of its resources.
+fn real_names(model: &Model, log: &Log) -> Option<Diagnostic> {
+    let (known, logged) = (&model.stage.resources, log.resources());
+    let are_strangers =
+        !known.is_empty() && !logged.is_empty() && logged.iter().all(|name| !known.contains_key(name));
+    (log.is_pseudonymised && are_strangers).then(|| {
+        let message = "the model was not fitted with --pseudonymise, so the outputs hold its real names, and work in hand cannot go back to whoever began it";
+        Diagnostic::warning(DiagnosticKind::OpenCases, message)
+    })
+}
+
 /// When each open case ends and when the backlog clears, as-is and in each scenario.
 #[derive(Debug)]
 pub struct Forecast {
@@ -210,7 +222,7 @@ impl Forecast {
         self.result.open_cases
     }
 
-    /// The mean cycle time, in seconds, of the cases that are open or arrive within the horizon. The model
+    /// The mean flow time, in seconds, of the cases that are open or arrive within the horizon. The model
     /// itself is the scenario `as-is`.
     pub fn flow_time(&self, scenario: &str) -> Option<Estimate> {
         let outlook = self.result.scenarios.iter().find(|outlook| outlook.name == scenario)?;

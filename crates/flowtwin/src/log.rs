@@ -21,6 +21,7 @@ pub struct Log {
     /// Its file, or what stands for one.
     pub(crate) name: PathBuf,
     pub(crate) settings: String,
+    pub(crate) is_pseudonymised: bool,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
@@ -39,7 +40,7 @@ impl Log {
     }
 
     /// Its work items: `case_id`, `activity`, `resource`, `enabled_time`, `start_time`, `end_time`, and
-    /// then their attributes.
+    /// then their attributes. Those of the case begin with `case:`.
     ///
     /// ```
     /// use flowtwin::Log;

@@ -12,7 +12,8 @@ use crate::options::engine_limits;
 use crate::report::{Content, distinct, origin};
 use crate::{
     Assessment, Comparison, Design, Diagnostic, DiscoverOptions, Error, ErrorKind, Forecast, ForecastOptions,
-    Limits, Log, Model, Monitor, Organisation, OutputFile, Part, ReadOptions, Report, Scenario, Shard, State,
+    Known, Limits, Log, Model, Monitor, Organisation, OutputFile, Part, ReadOptions, Report, Scenario, Shard,
+    State,
 };
 
 /// A study that is written down: a log or a model, with scenarios, sweeps, searches and a forecast.
@@ -67,11 +68,12 @@ impl Pipeline {
 
     /// The files that it reads, itself included.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        let LogOptions { design, organisation, .. } = &self.log_options;
+        let LogOptions { design, organisation, known, .. } = &self.log_options;
         self.file
             .inputs()
             .into_iter()
             .chain(design.clone())
+            .chain(known.clone())
             .chain(organisation.clone())
             .chain(settings_files(&self.file, &self.log_options))
             .collect()
@@ -147,7 +149,8 @@ impl Pipeline {
         let design =
             self.log_options.design.as_ref().map(|path| Design::read(path, people.as_ref())).transpose()?;
         let options = DiscoverOptions::new().design(design).organisation(people).seed(self.log_options.seed);
-        Ok((options.monitor(&self.monitor), self.reading.read(log)?))
+        let known = self.log_options.known.as_ref().map(Known::read).transpose()?;
+        Ok((options.known(known).monitor(&self.monitor), self.reading.read(log)?))
     }
 
     fn plan(&self, model: &Model) -> Result<Plan, Error> {
@@ -238,6 +241,8 @@ impl Content for PipelineResults {
     fn json(&self) -> serde_json::Value {
         let name_alone = || serde_json::json!({ "name": self.heading.name });
         let mut json = self.comparison.as_ref().map_or_else(name_alone, Content::json);
+        let warnings = self.diagnostics.iter().filter(|diagnostic| diagnostic.is_warning());
+        json["warnings"] = warnings.map(Diagnostic::to_string).collect();
         json["forecast"] = self.forecast.as_ref().map(Content::json).into();
         json
     }

@@ -252,6 +252,7 @@ impl ReadOptions {
             settings: self.with_guesses(&import.summary).to_toml(),
             import: import.into(),
             name: name.into(),
+            is_pseudonymised: self.pseudonymise,
         })
     }
 

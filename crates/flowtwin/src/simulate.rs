@@ -53,7 +53,7 @@ impl SimulateOptions {
         warm_up(Duration) => warm_up;
         /// Independent runs, which give the intervals. The default is 10, or 1 if a log is written.
         replications(u64) => replications;
-        /// The cycle time that counts as in time. The default is the model's deadline.
+        /// The flow time that counts as in time. The default is the model's deadline.
         deadline(Duration) => deadline;
         /// The seed of the random numbers.
         seed(u64) => seed;
@@ -78,7 +78,7 @@ impl SimulateOptions {
 
     /// The log of the first replication.
     pub fn log(&self, model: &Model) -> Result<Log, Error> {
-        // Of the formats, this one keeps the types of case data and is the smallest.
+        // This format keeps the types of case data.
         let (name, mut bytes) = ("simulated.parquet", Vec::new());
         self.clone().replications(1).run_and_write(model, LogFormat::from_path(name)?, &mut bytes)?;
         let zone = flowtwin_log::timezone_name(&model.time_zone()?);

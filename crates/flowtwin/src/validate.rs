@@ -1,20 +1,36 @@
 //! A simulation beside the real log.
 
+use flowtwin_model::time::timestamp;
 use flowtwin_report::results::main_job;
 use flowtwin_validate::assessment::Comparison;
 
 use crate::report::{Content, distinct, origin, to_value};
-use crate::{Diagnostic, Error, Log, Monitor, Report};
+use crate::{Diagnostic, Error, Log, Model, Moment, Monitor, Report, SimulateOptions};
 
 /// How a simulation is compared with the real log.
 #[derive(Debug, Clone, Default)]
 pub struct ValidateOptions {
+    seed: Option<u64>,
     monitor: Monitor,
 }
 
 options!(ValidateOptions);
 
 impl ValidateOptions {
+    setters! {
+        /// The seed of the random numbers with which [`run_model`](Self::run_model) simulates.
+        seed(u64) => seed;
+    }
+
+    /// Simulates as many cases as the log has, from when it begins, and compares the two.
+    pub fn run_model(&self, real: &Log, model: &Model) -> Result<Validation, Error> {
+        let log = &real.import.log;
+        let options = SimulateOptions::new().cases(log.cases.len() as u64).seed(self.seed);
+        let options = options.start(Moment::Exact(timestamp(log.period().start))).monitor(&self.monitor);
+        let validation = self.run(real, &options.log(model)?)?;
+        Ok(Validation { diagnostics: distinct([&model.caveats()[..], real.diagnostics()]), ..validation })
+    }
+
     /// Compares two logs, as `flowtwin validate` does.
     pub fn run(&self, real: &Log, simulated: &Log) -> Result<Validation, Error> {
         self.monitor.stage("Comparing", None);

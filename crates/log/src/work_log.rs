@@ -3,15 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use flowtwin_model::time::{DAY, HOUR, MINUTE, Micros, SECOND};
 use jiff::tz::TimeZone;
-
-/// A moment, in microseconds since 1970-01-01 UTC, or a length of time in microseconds.
-pub type Micros = i64;
-
-pub const SECOND: Micros = 1_000_000;
-pub const MINUTE: Micros = 60 * SECOND;
-pub const HOUR: Micros = 60 * MINUTE;
-pub const DAY: Micros = 24 * HOUR;
 
 /// One execution of an activity in a case. Always `enabled <= start <= end`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -79,6 +79,8 @@ pub enum Kind {
     QueueMismatch,
     /// The model has more capacity than the log proves.
     AssumedCapacity,
+    /// Validation found that the model does not behave like its log.
+    PoorMatch,
     /// The state of the open cases is partly a guess.
     OpenCases,
     /// Work in progress keeps growing.

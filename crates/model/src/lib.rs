@@ -13,6 +13,7 @@ mod data;
 mod diagnostic;
 mod distribution;
 mod duration;
+pub mod encoding;
 mod error;
 mod expression;
 mod file;
@@ -28,6 +29,7 @@ mod sampler;
 mod scenario;
 mod suggest;
 mod text;
+pub mod time;
 pub mod units;
 
 pub use activity::{Activity, Allocation, Batch, BatchMode, Discipline, Performer, Wait};
@@ -49,7 +51,7 @@ pub use net::{Condition, Flow, Join, Net, RoutingRule, Split, Task};
 pub use patterns::{Ends, Instances, More, Trigger};
 pub use resource::{Chunks, Curve, Period, Resource, ShiftEnd, Speed, WorkloadMeasure};
 pub use sampler::Sampler;
-pub use scenario::{Lever, Moment, Scenario};
+pub use scenario::{Moment, Parameter, Scenario};
 pub use suggest::{nearest, unknown};
 pub use text::{parse_text, read_text};
 

@@ -3,11 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 
+use crate::encoding::decode;
 use crate::{Error, FORMAT_VERSION, unknown};
 
 const MOST_BYTES: u64 = 256 << 20;
@@ -22,21 +22,11 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     if bytes.len() as u64 > MOST_BYTES {
         return Err(refused(format!("is larger than {} MB, so it is no model or study", MOST_BYTES >> 20)));
     }
-    let (text, _, malformed) = encoding_of(&bytes).decode(&bytes);
-    if malformed || text.contains('\0') {
-        return Err(refused("is not a text file, or is cut off within a character".to_owned()));
+    let (text, _) = decode(&bytes).map_err(|cause| refused(format!("{cause}; save it as UTF-8")))?;
+    if text.contains('\0') {
+        return Err(refused("is not a text file".to_owned()));
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// A byte-order mark overrides this guess.
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    }
+    Ok(text)
 }
 
 /// Reads JSON if the text opens with a brace, and otherwise TOML. A newer `format_version` is refused

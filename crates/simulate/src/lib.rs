@@ -22,12 +22,10 @@ pub use budget::{Budget, Excess, LogSize};
 pub use cancellation::cancellable;
 pub use error::Error;
 pub use estimate::Estimate;
+pub use flowtwin_model::time::Micros;
 pub use kpis::{ActivityKpis, Kpis, NEAR_SATURATION, ResourceKpis};
 pub use run::{DEFAULT_SEED, Inflow, Limits, Run};
 pub use simulator::Simulator;
 pub use sink::{CaseEnd, Item, Outcome, Sink, Waits};
 pub use soundness::Soundness;
 pub use state::{Completed, OpenCase, OpenItem, Position, Progress, QueueWaits, State, Token};
-
-/// A moment, in microseconds since 1970-01-01 UTC, or a length of time in microseconds.
-pub type Micros = i64;

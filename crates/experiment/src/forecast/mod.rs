@@ -8,7 +8,8 @@ mod joined;
 mod outlook;
 mod score;
 
-use flowtwin_log::{Micros, SECOND, WorkLog};
+use flowtwin_log::{Micros, WorkLog};
+use flowtwin_model::time::{self, seconds, timestamp};
 use flowtwin_model::{Diagnostic, Duration, Kind, Model, Moment, Scenario};
 use flowtwin_simulate::{Limits, Simulator, State};
 use jiff::Timestamp;
@@ -197,13 +198,5 @@ pub fn moment_in(model: &Model, moment: Moment) -> Result<Micros, Error> {
 }
 
 fn micros(duration: Duration) -> Micros {
-    (duration.seconds() * SECOND as f64) as Micros
-}
-
-fn seconds(length: Micros) -> f64 {
-    length as f64 / SECOND as f64
-}
-
-fn timestamp(time: Micros) -> Timestamp {
-    Timestamp::from_microsecond(time).unwrap_or(if time < 0 { Timestamp::MIN } else { Timestamp::MAX })
+    time::micros(duration.seconds())
 }

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::layout::{Layout, LeverLayout, SweepLayout};
+use super::layout::{Layout, ParameterLayout, SweepLayout};
 use super::observation::{Observation, in_other_models, means_of_others, values};
 use super::{Kpi, Overload, Settings, Staffing, warnings};
 use crate::Plausible;
@@ -142,7 +142,8 @@ impl Findings {
         runs: &[Vec<Observation>],
     ) -> Self {
         let evidence = Evidence { layout, confidence: settings.confidence, runs };
-        let mut sensitivity: Vec<_> = layout.levers.iter().map(|lever| evidence.influence(lever)).collect();
+        let mut sensitivity: Vec<_> =
+            layout.parameters.iter().map(|parameter| evidence.influence(parameter)).collect();
         sensitivity.sort_by(|a, b| b.swing.estimate.mean.abs().total_cmp(&a.swing.estimate.mean.abs()));
         let mut findings = Self {
             settings,
@@ -260,11 +261,11 @@ impl Evidence<'_> {
         }
     }
 
-    fn influence(&self, lever: &LeverLayout) -> Influence {
-        let (lower, higher) = (lever.lower, lever.higher);
+    fn influence(&self, parameter: &ParameterLayout) -> Influence {
+        let (lower, higher) = (parameter.lower, parameter.higher);
         let between = |variants| self.difference(variants, |runs| values(runs, Kpi::FlowTime));
         Influence {
-            parameter: lever.name.clone(),
+            parameter: parameter.name.clone(),
             lower: between([0, lower]),
             higher: between([0, higher]),
             swing: between([lower, higher]),

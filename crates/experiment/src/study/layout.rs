@@ -13,7 +13,8 @@ pub(super) struct Layout {
     pub variants: Vec<String>,
     pub scenarios: Vec<usize>,
     pub sweeps: Vec<SweepLayout>,
-    pub levers: Vec<LeverLayout>,
+    #[serde(rename = "levers")]
+    pub parameters: Vec<ParameterLayout>,
     pub references: Vec<Reference>,
     /// Those of the as-is model, which a merge of shards does not have.
     #[serde(default)]
@@ -35,7 +36,7 @@ pub(super) struct SweepLayout {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct LeverLayout {
+pub(super) struct ParameterLayout {
     pub name: String,
     pub lower: usize,
     pub higher: usize,

@@ -1,6 +1,7 @@
 //! How the variants of a study are run: what the user chose, completed by pilot runs.
 
 use flowtwin_model::Duration;
+use flowtwin_model::time::timestamp;
 use jiff::Timestamp;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -174,11 +175,7 @@ impl Settings {
 }
 
 pub(super) fn shifted(time: Timestamp, seconds: f64) -> Timestamp {
-    moment(time.as_microsecond().saturating_add((seconds * 1e6) as Micros))
-}
-
-fn moment(micros: Micros) -> Timestamp {
-    Timestamp::from_microsecond(micros).unwrap_or(if micros < 0 { Timestamp::MIN } else { Timestamp::MAX })
+    timestamp(time.as_microsecond().saturating_add((seconds * 1e6) as Micros))
 }
 
 /// What a few runs from an empty start show about one variant.
@@ -193,7 +190,7 @@ impl Study {
         options.check()?;
         let (_, as_is) = self.build(0)?;
         let mut settings = Settings {
-            start: options.start.unwrap_or_else(|| moment(as_is.start(&Run::cases(1)))),
+            start: options.start.unwrap_or_else(|| timestamp(as_is.start(&Run::cases(1)))),
             warm_up: 0.0,
             warm_up_detected: options.warm_up == WarmUp::Detect,
             length: options.length.unwrap_or(Length::Cases(USUAL_CASES)),

@@ -117,7 +117,7 @@ impl Shard {
         };
         let (layout, settings, dates) = (first.layout.clone(), first.settings, first.dates);
         let total = settings.runs().saturating_mul(layout.variants.len() as u64);
-        let mut piles = Vec::new();
+        let mut by_shard = Vec::new();
         for (name, shard) in shards {
             let expected = total.saturating_sub(shard.part.number - 1).div_ceil(shard.part.of);
             if shard.runs.len() as u64 != expected || total == 0 {
@@ -126,9 +126,9 @@ impl Shard {
                     "{name} is damaged: it holds {held} runs in place of {expected}"
                 )));
             }
-            piles.push(shard.runs.into_iter());
+            by_shard.push(shard.runs.into_iter());
         }
-        let mut dealt = (0..piles.len()).cycle().map_while(|pile| piles[pile].next());
+        let mut dealt = (0..by_shard.len()).cycle().map_while(|shard| by_shard[shard].next());
         let each = settings.runs() as usize;
         let runs: Vec<_> = layout.variants.iter().map(|_| dealt.by_ref().take(each).collect()).collect();
         Ok(Findings::of(&layout, settings, dates, &runs))

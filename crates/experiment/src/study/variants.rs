@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use flowtwin_model::{Diagnostic, Duration, Kind, Lever, Model, Scenario, unknown};
+use flowtwin_model::{Diagnostic, Duration, Kind, Model, Parameter, Scenario, unknown};
 use jiff::Timestamp;
 use rayon::prelude::*;
 
-use super::layout::{Layout, LeverLayout, SweepLayout};
+use super::layout::{Layout, ParameterLayout, SweepLayout};
 use super::observation::{Observation, values};
 use super::plan::in_order;
 use super::{Error, Findings, Kpi, Length, Method, Options, Overload, Reference, Settings, StaffingGoal};
@@ -110,12 +110,16 @@ impl Study {
 
     /// Turns each parameter down and up by a tenth.
     pub fn add_sensitivity(&mut self) -> Result<(), Error> {
-        for lever in Lever::all(&self.model) {
+        for parameter in Parameter::all(&self.model) {
             let [lower, higher] = [0.9, 1.1].map(|factor| {
-                let scenario = lever.turned(&self.model, factor);
+                let scenario = parameter.scaled(&self.model, factor);
                 self.add_variant(scenario.name.clone(), vec![scenario])
             });
-            self.layout.levers.push(LeverLayout { name: lever.name(), lower: lower?, higher: higher? });
+            self.layout.parameters.push(ParameterLayout {
+                name: parameter.name(),
+                lower: lower?,
+                higher: higher?,
+            });
         }
         Ok(())
     }
@@ -294,10 +298,11 @@ impl Study {
 
     /// A tenth more or less hardly moves the warm-up, and a dated change begins after it.
     pub(super) fn variants_to_probe(&self) -> Vec<usize> {
-        let is_lever = |variant| self.layout.levers.iter().any(|l| l.lower == variant || l.higher == variant);
+        let is_parameter =
+            |variant| self.layout.parameters.iter().any(|l| l.lower == variant || l.higher == variant);
         let is_dated =
             |variant: usize| self.changes[variant].iter().any(|s| !s.dates(&self.model).is_empty());
-        (0..self.changes.len()).filter(|&variant| !is_lever(variant) && !is_dated(variant)).collect()
+        (0..self.changes.len()).filter(|&variant| !is_parameter(variant) && !is_dated(variant)).collect()
     }
 }
 

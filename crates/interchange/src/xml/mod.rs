@@ -1,12 +1,13 @@
 //! Small XML documents, held whole as a tree.
 
-mod decode;
 mod parse;
 mod write;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+
+use flowtwin_model::encoding::{decode, decode_head};
 
 use crate::error::Fault;
 
@@ -34,7 +35,9 @@ impl Document {
     }
 
     pub fn from_bytes(bytes: &[u8], roots: &[&str], kind: &str) -> Result<Self, Fault> {
-        let (text, guess) = decode::decode(bytes)?;
+        let (text, is_guess) =
+            decode(bytes).map_err(|cause| Fault::new(format!("{cause}; save it as UTF-8")))?;
+        let guess = is_guess.then(|| "the file is not valid UTF-8 and was read as Windows-1252".to_owned());
         if text.trim().is_empty() {
             return Err(Fault::new(format!("the file is empty; expected {kind}")));
         }
@@ -66,7 +69,7 @@ fn head(path: &Path) -> Option<String> {
     let mut bytes = Vec::new();
     path.is_file().then_some(())?;
     File::open(path).ok()?.take(HEAD_BYTES).read_to_end(&mut bytes).ok()?;
-    Some(decode::decode_leniently(&bytes))
+    Some(decode_head(&bytes).into_owned())
 }
 
 pub(crate) fn is_xml(path: &Path) -> bool {
@@ -83,7 +86,7 @@ pub(crate) fn fragment(text: &str) -> Option<Element> {
 }
 
 /// Names are compared without their namespace prefix and in any letter case.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Element {
     pub name: String,
     pub line: usize,
@@ -130,7 +133,7 @@ impl Element {
     pub fn is_blank(&self) -> bool {
         self.children.is_empty()
             && self.text().is_empty()
-            && self.attributes.iter().all(|(key, value)| value.is_empty() || key.starts_with("xmlns"))
+            && self.attributes.iter().all(|(_, value)| value.is_empty())
     }
 
     pub fn all<'a, 'n>(&'a self, name: &'n str) -> impl Iterator<Item = &'a Self> + use<'a, 'n> {

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use flowtwin_model::encoding::escape_xml;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Tag {
     name: &'static str,
@@ -48,11 +50,11 @@ impl Tag {
     fn write(&self, f: &mut fmt::Formatter<'_>, indent: usize) -> fmt::Result {
         write!(f, "{:indent$}<{}", "", self.name)?;
         for (key, value) in &self.attributes {
-            write!(f, " {key}=\"{}\"", escape(value))?;
+            write!(f, " {key}=\"{}\"", escape_xml(value))?;
         }
         match (self.children.is_empty(), self.text.is_empty()) {
             (true, true) => writeln!(f, "/>"),
-            (true, false) => writeln!(f, ">{}</{}>", escape(&self.text), self.name),
+            (true, false) => writeln!(f, ">{}</{}>", escape_xml(&self.text), self.name),
             (false, _) => {
                 writeln!(f, ">")?;
                 self.children.iter().try_for_each(|child| child.write(f, indent + 2))?;
@@ -66,10 +68,4 @@ impl Display for Tag {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write(f, 0)
     }
-}
-
-/// XML has no way to write most control characters, so they become spaces.
-fn escape(text: &str) -> String {
-    let printable = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    quick_xml::escape::escape(printable).into_owned()
 }

@@ -3,10 +3,11 @@
 use std::io::{self, BufRead, Cursor, Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use flowtwin_model::encoding::{EncodingError, labelled, stated};
 
-use crate::error::{Cause, Result, shorten};
+use crate::error::{Cause, Result};
 use crate::{Limits, ReadOptions};
 
 const CHUNK: u64 = 128 * 1024;
@@ -228,34 +229,12 @@ pub(super) fn newlines(bytes: &[u8]) -> u32 {
 
 /// The encoding that the user, the zero bytes of UTF-16 or an XML declaration give.
 fn encoding(head: &[u8], chosen: Option<&str>) -> Result<Option<&'static Encoding>> {
-    let by_label = |label: &str| {
-        Encoding::for_label_no_replacement(label.replace('_', "-").as_bytes())
-            .or_else(|| Encoding::for_label_no_replacement(label.as_bytes()))
-            .ok_or_else(|| {
-                let label = shorten(label, 40);
-                Cause::Malformed(format!(
-                    "the encoding {label:?} is unknown; give --encoding one such as windows-1252"
-                ))
-            })
-    };
-    Ok(match (chosen, head) {
-        (Some(label), _) => Some(by_label(label)?),
-        (_, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]) => {
-            return Err(Cause::Malformed(
-                "the encoding UTF-32 is not supported; save the file as UTF-8".into(),
-            )
-            .into());
-        }
-        (_, [1..=127, 0, 1..=255, 0, ..]) => Some(UTF_16LE),
-        (_, [0, 1..=127, 0, 1..=255, ..]) => Some(UTF_16BE),
-        // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
-        _ => {
-            declared(&String::from_utf8_lossy(head)).map(by_label).transpose()?.map(Encoding::output_encoding)
-        }
+    let found = chosen.map_or_else(|| stated(head), |label| labelled(label).map(Some));
+    found.map_err(|error| {
+        let advice = match error {
+            EncodingError::Unknown(_) => "give --encoding one such as windows-1252",
+            _ => "save the file as UTF-8",
+        };
+        Cause::Malformed(format!("{error}; {advice}")).into()
     })
-}
-
-fn declared(head: &str) -> Option<&str> {
-    let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
-    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
 }

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use flowtwin_model::encoding::escape_xml;
 use jiff::tz::TimeZone;
 use rustc_hash::FxHashMap;
 
@@ -252,15 +253,9 @@ impl Markup {
 trait Data<'k, 'v>: Iterator<Item = (&'k str, Option<Value<'v>>)> {}
 impl<'k, 'v, I: Iterator<Item = (&'k str, Option<Value<'v>>)>> Data<'k, 'v> for I {}
 
-/// Escapes text between two pieces of markup. Characters that XML forbids become U+FFFD.
+/// Escapes text between two pieces of markup.
 fn enclose(before: &str, text: &str, after: &str, out: &mut Vec<u8>) {
     out.extend(before.as_bytes());
-    if text.bytes().all(|byte| !matches!(byte, ..b' ' | b'<' | b'>' | b'&' | b'"' | b'\'' | 0xEF)) {
-        out.extend(text.as_bytes());
-    } else {
-        let is_forbidden = |c: char| matches!(c, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}');
-        let escaped = quick_xml::escape::escape(text.replace(is_forbidden, "\u{FFFD}"));
-        out.extend(escaped.replace('\t', "&#9;").replace('\n', "&#10;").replace('\r', "&#13;").as_bytes());
-    }
+    out.extend(escape_xml(text).as_bytes());
     out.extend(after.as_bytes());
 }

@@ -22,7 +22,7 @@ use crate::{Calendar, Discipline, Error, Model, parse_text, read_text, unknown};
 use demand::ArrivalPeriod;
 pub use moment::Moment;
 use routing::Meaning;
-pub use sensitivity::Lever;
+pub use sensitivity::Parameter;
 use staff::NewResources;
 use terms::ResourceChange;
 use work::{ActivityChange, Factors};

@@ -8,7 +8,7 @@ use super::{Scenario, routing};
 use crate::{Model, Resource};
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Lever {
+pub enum Parameter {
     Arrivals,
     Service(String),
     OutsideWait(String),
@@ -20,24 +20,25 @@ pub enum Lever {
     },
 }
 
-impl Lever {
+impl Parameter {
     pub fn all(model: &Model) -> Vec<Self> {
-        let mut levers = vec![Self::Arrivals];
+        let mut parameters = vec![Self::Arrivals];
         for (name, activity) in &model.activities {
             let own = activity.resources.values().filter_map(|performer| performer.service.as_ref());
             if own.chain([&activity.service]).any(|service| service.mean() > 0.0) {
-                levers.push(Self::Service(name.clone()));
+                parameters.push(Self::Service(name.clone()));
             }
             if !activity.outside_waits.is_empty() {
-                levers.push(Self::OutsideWait(name.clone()));
+                parameters.push(Self::OutsideWait(name.clone()));
             }
         }
         let part_time = model.resources.iter().filter(|(_, resource)| is_part_time(resource));
         let groups: IndexSet<_> = part_time.map(|(name, resource)| group(name, resource)).collect();
-        levers.extend(groups.into_iter().map(|name| Self::Availability(name.clone())));
+        parameters.extend(groups.into_iter().map(|name| Self::Availability(name.clone())));
         let branches = model.nets().flat_map(|(_, net)| routing::rarest_branches(net));
-        levers.extend(branches.map(|(node, to)| Self::Branch { node: node.to_owned(), to: to.to_owned() }));
-        levers
+        parameters
+            .extend(branches.map(|(node, to)| Self::Branch { node: node.to_owned(), to: to.to_owned() }));
+        parameters
     }
 
     pub fn name(&self) -> String {
@@ -51,7 +52,7 @@ impl Lever {
     }
 
     /// The scenario that multiplies this parameter by `factor`. Availability ends at 1.
-    pub fn turned(&self, model: &Model, factor: f64) -> Scenario {
+    pub fn scaled(&self, model: &Model, factor: f64) -> Scenario {
         let mut scenario = Scenario { name: format!("{} × {factor}", self.name()), ..Scenario::default() };
         let on = |name: &String| indexmap! { name.clone() => factor };
         match self {

@@ -185,12 +185,12 @@ fn a_setting_is_a_scenario_key_or_a_path() {
 }
 
 #[test]
-fn every_lever_changes_the_model() {
+fn every_parameter_changes_the_model() {
     let model: Model = OFFICE.parse().unwrap();
-    let levers = Lever::all(&model);
-    assert_eq!(levers.len(), 7, "{levers:?}");
-    for lever in levers {
-        assert_ne!(lever.turned(&model, 1.1).apply(&model).unwrap(), model, "{lever:?}");
+    let parameters = Parameter::all(&model);
+    assert_eq!(parameters.len(), 7, "{parameters:?}");
+    for parameter in parameters {
+        assert_ne!(parameter.scaled(&model, 1.1).apply(&model).unwrap(), model, "{parameter:?}");
     }
 }
 

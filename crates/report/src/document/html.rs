@@ -26,6 +26,9 @@ impl Document {
         if answer.tone == Tone::Neutral && !items.is_empty() {
             answer.tone = Tone::Caution;
         }
+        if answer.headline.is_empty() && !items.is_empty() {
+            answer.headline = "Read these figures with care".into();
+        }
         answer.lists.push(List { title: "Warnings".into(), tone: Tone::Caution, items });
         let is_drawn =
             |section: &&Section| section.blocks.iter().any(|block| !matches!(block, Block::InText(_)));

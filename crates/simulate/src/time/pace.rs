@@ -2,11 +2,10 @@
 
 use flowtwin_model::{Level, WeeklyProfile};
 
-use super::{END_OF_TIME, HOUR, NEVER, Zone, micros};
+use super::{END_OF_TIME, HOUR, NEVER, WEEK, Zone, micros};
 use crate::Micros;
 
 const HOURS: usize = 7 * 24;
-const WEEK: Micros = HOURS as Micros * HOUR;
 
 #[derive(Debug, Clone)]
 pub(crate) struct WeeklyPace {

@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use flowtwin_log::{Attribute, Import, Micros, OpenItem, Outcome, Value, WorkItem, WorkLog};
-
-/// The time of what has not happened yet.
-pub const NEVER: Micros = Micros::MAX;
+pub use flowtwin_model::time::NEVER;
 
 #[derive(Debug)]
 pub struct Known<'a> {

@@ -2,8 +2,8 @@
 
 use flowtwin_model::{Choice, Instances, Join, More, Task, Value, ValueSource};
 
+use super::elements::{AUTOMATIC, called, formula, is_activity, label};
 use super::scope::Scope;
-use super::{called, formula, label};
 use crate::error::Fault;
 use crate::formula::{Formula, Test};
 use crate::import::branches::Guard;
@@ -11,9 +11,6 @@ use crate::import::draft::Draft;
 use crate::nets::{self, unused_name};
 use crate::xml::Element;
 
-const AUTOMATIC: [&str; 5] = ["serviceTask", "scriptTask", "businessRuleTask", "sendTask", "receiveTask"];
-const MANUAL: [&str; 3] = ["task", "userTask", "manualTask"];
-const COMPOUND: [&str; 4] = ["subProcess", "transaction", "adHocSubProcess", "callActivity"];
 const TASK_PARTS: [&str; 6] = [
     "incoming",
     "outgoing",
@@ -23,29 +20,29 @@ const TASK_PARTS: [&str; 6] = [
     "standardLoopCharacteristics",
 ];
 
-pub(super) fn is_activity(element: &Element) -> bool {
-    AUTOMATIC.iter().chain(&MANUAL).chain(&COMPOUND).any(|kind| element.is(kind))
-}
-
 impl<'a> Scope<'a, '_> {
-    pub(super) fn activity(&mut self, element: &'a Element, name: &str) -> Result<(), Fault> {
-        let id = element.required("id")?;
-        let lane = self.context.lanes.get(id).cloned().or(self.lane.map(str::to_owned));
+    pub(super) fn lane_of(&self, element: &Element) -> Option<String> {
+        let own = element.attribute("id").and_then(|id| self.context.lanes.get(id));
+        own.cloned().or(self.lane.map(str::to_owned))
+    }
+
+    /// Returns the process that the activity runs, which is still to be read.
+    pub(super) fn activity(
+        &mut self,
+        element: &'a Element,
+        name: &str,
+    ) -> Result<Option<&'a Element>, Fault> {
         if let Some(tokens) = element.number("startQuantity")?.filter(|&tokens| tokens > 1.0) {
             self.task_mut(name).join = Join::Every(tokens as u32);
         }
         if element.number("completionQuantity")?.is_some_and(|tokens| tokens > 1.0) {
             self.context.draft.leave_out("completionQuantity is taken to be 1 at", element);
         }
-        match self.content(element) {
-            Some(content) => {
-                let subnet = self.context.subnet(content, lane.as_deref())?;
-                self.thrown.insert(name.to_owned(), subnet.throws);
-                self.task_mut(name).subnet = Some(subnet.name);
-            }
-            None => self.work(element, name, lane)?,
+        let content = self.content(element);
+        if content.is_none() {
+            self.work(element, name, self.lane_of(element))?;
         }
-        Ok(())
+        Ok(content)
     }
 
     /// The process that an activity runs, if it is in the file.

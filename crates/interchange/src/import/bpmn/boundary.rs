@@ -3,7 +3,7 @@
 use flowtwin_model::{Ends, Flow, Split, Task, Value, ValueSource};
 use indexmap::IndexSet;
 
-use super::event::{ANY_ERROR, cycle, definition, error_flag};
+use super::elements::{ANY_ERROR, cycle, definition, error_flag};
 use super::scope::Scope;
 use crate::error::Fault;
 use crate::formula::Formula;

@@ -2,39 +2,11 @@
 
 use flowtwin_model::{Distribution, Duration, Ends, Flow, Value, ValueSource};
 
-use super::label;
+use super::elements::{cycle, definition, error_flag, label};
 use super::scope::Scope;
 use crate::error::Fault;
 use crate::literal::iso_duration;
 use crate::xml::Element;
-
-pub(super) fn is_event(element: &Element) -> bool {
-    let kinds =
-        ["startEvent", "endEvent", "intermediateCatchEvent", "intermediateThrowEvent", "boundaryEvent"];
-    kinds.iter().any(|kind| element.is(kind))
-}
-
-/// An event's definition of a kind such as `timer`.
-pub(super) fn definition<'a>(event: &'a Element, kind: &str) -> Option<&'a Element> {
-    event.find(&format!("{kind}EventDefinition"))
-}
-
-/// The case attribute that says that this event's error has been thrown and not yet caught.
-pub(super) fn error_flag(event: &Element) -> Option<String> {
-    let code = definition(event, "error").map(|error| error.attribute("errorRef"));
-    let flag = code.map(|code| code.map_or(ANY_ERROR.to_owned(), |code| format!("{ANY_ERROR} {code}")));
-    flag.or(definition(event, "cancel").map(|_| "transaction cancelled".to_owned()))
-}
-
-/// The flag of an error without a code. A boundary event without a code catches every error.
-pub(super) const ANY_ERROR: &str = "error";
-
-/// The period of a timer such as `R3/PT1H`, and how often it fires if that is bounded.
-pub(super) fn cycle(event: &Element) -> Option<(Duration, Option<u32>)> {
-    let cycle = definition(event, "timer")?.text_at("timeCycle")?;
-    let times = cycle.strip_prefix('R').and_then(|rest| rest.split('/').next()?.parse().ok());
-    Some((cycle.split('/').find_map(iso_duration).filter(|period| period.seconds() > 0.0)?, times))
-}
 
 impl Scope<'_, '_> {
     /// How long an event is waited for, if the file says.

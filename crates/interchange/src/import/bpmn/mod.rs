@@ -2,7 +2,9 @@
 
 mod activity;
 mod boundary;
+mod elements;
 mod event;
+mod process;
 mod qbp;
 mod scope;
 
@@ -13,53 +15,11 @@ use indexmap::{IndexMap, IndexSet};
 use super::draft::{Draft, TaskKey};
 use crate::error::Fault;
 use crate::formula::Formula;
-use crate::nets::{self, unused_name};
+use crate::nets;
 use crate::xml::{Element, one_line};
+use elements::{called, is_activity, label};
 use qbp::Parameters;
-use scope::Scope;
-
-/// Bounds the recursion through call activities.
-const MAX_CALL_DEPTH: usize = 100;
-
-/// What the processes and subprocesses of one file share.
-struct Context<'a> {
-    draft: &'a mut Draft,
-    parameters: Parameters<'a>,
-    processes: IndexMap<&'a str, &'a Element>,
-    /// The name of the innermost lane of each node.
-    lanes: HashMap<&'a str, String>,
-    /// By the id of a process or subprocess.
-    subnets: HashMap<&'a str, Subnet>,
-    depth: usize,
-}
-
-#[derive(Clone, Default)]
-struct Subnet {
-    name: String,
-    /// The flags of the errors with which it can end.
-    throws: IndexSet<String>,
-}
-
-impl<'a> Context<'a> {
-    /// Reads a subprocess or a called process once. Its nodes are in `lane` unless they have their own.
-    fn subnet(&mut self, source: &'a Element, lane: Option<&str>) -> Result<Subnet, Fault> {
-        let id = source.required("id")?;
-        if let Some(known) = self.subnets.get(id) {
-            return Ok(known.clone());
-        }
-        if self.depth >= MAX_CALL_DEPTH {
-            return Err(source.fault(format!("processes call each other more than {MAX_CALL_DEPTH} deep")));
-        }
-        let name = unused_name(&label(source), |name| self.subnets.values().any(|other| other.name == name));
-        self.subnets.insert(id, Subnet { name: name.clone(), ..Subnet::default() });
-        self.depth += 1;
-        let throws = Scope::read(source, Some(&name), lane, self)?;
-        self.depth -= 1;
-        let subnet = Subnet { name, throws };
-        self.subnets.insert(id, subnet.clone());
-        Ok(subnet)
-    }
-}
+use scope::{Context, Scope};
 
 pub(super) fn read<'a>(root: &'a Element, draft: &'a mut Draft) -> Result<(), Fault> {
     let mut processes = IndexMap::new();
@@ -91,7 +51,7 @@ pub(super) fn read<'a>(root: &'a Element, draft: &'a mut Draft) -> Result<(), Fa
 }
 
 fn size(process: &Element) -> usize {
-    process.descendants().filter(|element| activity::is_activity(element)).count()
+    process.descendants().filter(|element| is_activity(element)).count()
 }
 
 /// The largest of the processes that no other one calls.
@@ -104,15 +64,6 @@ fn main_process(root: &Element) -> Option<&Element> {
     };
     root.all("process")
         .min_by_key(|process| (size(process) == 0, callers(process), std::cmp::Reverse(size(process))))
-}
-
-/// The id of the process that a call activity calls.
-fn called(element: &Element) -> Option<&str> {
-    element.attribute("calledElement")?.rsplit(':').next()
-}
-
-fn label(element: &Element) -> String {
-    one_line(element.attribute("name").or(element.attribute("id")).unwrap_or(&element.name))
 }
 
 fn report_surroundings(root: &Element, draft: &mut Draft) {
@@ -145,13 +96,6 @@ fn report_surroundings(root: &Element, draft: &mut Draft) {
             draft.unsupported.add("extensions of other tools are not read", format!("<{}>", element.name));
         }
     }
-}
-
-/// A condition as a formula. Modellers also write labels there, such as "yes" or "not approved", so
-/// text without an expression language's marks must compare something.
-fn formula(condition: &Element) -> Option<Formula> {
-    let text = condition.text();
-    Formula::parse(text).filter(|_| text.starts_with(['$', '#']) || text.contains(['=', '<', '>']))
 }
 
 /// BPMN does not say where data comes from, so it is drawn on arrival. A loop that such data steers

@@ -8,7 +8,7 @@ use flowtwin_model::{
 };
 use jiff::fmt::temporal::Pieces;
 
-use super::label;
+use super::elements::label;
 use crate::error::Fault;
 use crate::import::draft::Draft;
 use crate::literal::{self, WEEKDAYS};
