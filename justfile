@@ -31,6 +31,10 @@ bench logs *options:
 false-findings:
     cargo test --release --workspace --test workload -- --ignored --nocapture --test-threads 1
 
+# Score staffing answers on simulated offices whose people have work outside the log
+offices:
+    cargo test --release --workspace -- --ignored --nocapture score_all_offices
+
 # Fuzz the readers of logs, designs or models (log, design, model); needs cargo-fuzz
 fuzz target seconds="300":
     mkdir -p fuzz/corpus/{{ target }}
