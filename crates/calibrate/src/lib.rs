@@ -12,6 +12,8 @@ mod joint;
 mod observed;
 mod outside;
 mod teams;
+#[cfg(test)]
+mod tests;
 mod trial;
 
 use flowtwin_discover::{ControlFlow, Options};
