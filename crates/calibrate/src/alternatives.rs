@@ -9,7 +9,7 @@ use crate::availability::{Settled, variant};
 use crate::trial::{Observed, QUICK_ITEMS, Trial, Trials};
 
 /// The 95th percentile of a normal error.
-const NINETY_PERCENT: f64 = 1.645;
+pub(crate) const NINETY_PERCENT: f64 = 1.645;
 /// The errors of demand and of capacity are independent, so neither need be at its extreme.
 const EACH_OF_TWO: f64 = 1.3;
 /// The error in flow time that the simplifications of a model leave, however long its log.
@@ -33,6 +33,10 @@ pub(crate) fn bounds(
     adjustments: &[Adjustment],
     central: &Trial,
 ) -> Result<[Bound; 2], Error> {
+    // A team without other work has no availability to vary, so the error of its service times counts as demand.
+    let busiest = teams.iter().zip(&central.teams).max_by(|a, b| a.1.load().total_cmp(&b.1.load()));
+    let of_service = busiest.filter(|(team, _)| team.room() <= 1.0).map_or(0.0, |(team, _)| team.error);
+    let demand_error = observed.demand_error.hypot(of_service).min(0.15);
     let bound = |name: &str, toward: f64| {
         let factor = |number: usize| {
             let (team, settled) = (&teams[number], settled[number]);
@@ -68,7 +72,7 @@ pub(crate) fn bounds(
         };
         let alternative = Alternative {
             name: name.to_owned(),
-            arrival_factor: significant((-toward * EACH_OF_TWO * observed.demand_error).exp(), 4),
+            arrival_factor: significant((-toward * EACH_OF_TWO * demand_error).exp(), 4),
             outside_wait_factor: observed.names.iter().enumerate().filter_map(outside).collect(),
             attention_limit,
             ..variant(teams, |team| significant(factor(team) / settled[team].chosen, 3))

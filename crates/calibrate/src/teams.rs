@@ -4,6 +4,7 @@ use flowtwin_fit::Team;
 use flowtwin_model::units::{listed, number, significant};
 use flowtwin_model::{Diagnostic, Duration, Evidence, Kind, Model, Subject, TeamCapacity};
 
+use crate::alternatives::NINETY_PERCENT;
 use crate::availability::Settled;
 use crate::trial::{Observed, Trial};
 
@@ -42,12 +43,14 @@ pub(crate) fn describe(
         } else {
             capacity / settled.chosen.min(team.room())
         };
+        let by_chance =
+            if settled.evidence == Evidence::FullTime { (NINETY_PERCENT * team.error).exp() } else { 1.0 };
         let entry = TeamCapacity {
             evidence: settled.evidence,
             demand: significant(demand, 3),
             capacity: significant(capacity, 3),
-            least_capacity: significant(least.min(capacity), 3),
-            greatest_capacity: significant(most.max(capacity), 3),
+            least_capacity: significant(least.min(capacity / by_chance), 3),
+            greatest_capacity: significant(most.max(capacity * by_chance), 3),
             availability: team.has_starts.then(|| significant((own.service / own.claimed).min(1.0), 2)),
             chunk: (team.has_starts && chunk > 0.0).then(|| Duration::from_seconds(chunk).rounded()),
             people: members().filter_map(person).collect(),
