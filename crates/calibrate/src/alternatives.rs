@@ -17,6 +17,9 @@ const ERROR_OF_MODEL: f64 = 0.02;
 /// Where the backlog is itself an estimate, a plateau may be a little too low.
 const UNDER_DELAYS: f64 = 1.4;
 
+/// With this many times a team's room, its regular members all work full time, and stand-ins still do not.
+const ROOM_OF_ALL: f64 = 1.5;
+
 pub(crate) struct Bound {
     /// Against the calibrated model.
     pub alternative: Alternative,
@@ -43,7 +46,7 @@ pub(crate) fn bounds(
             let error = toward * EACH_OF_TWO * team.error * if team.queues { 1.0 } else { UNDER_DELAYS };
             match settled.evidence {
                 _ if team.room() <= 1.0 => 1.0,
-                Evidence::NeverAtLimit if toward > 0.0 => team.greatest_room(),
+                Evidence::NeverAtLimit if toward > 0.0 => (ROOM_OF_ALL * team.room()).max(settled.chosen),
                 _ => settled.least * error.clamp(-0.15, 0.15).exp(),
             }
         };

@@ -26,6 +26,7 @@ use crate::teams::Queues;
 use crate::waiting::situation::Situation;
 use backlog::{Backlog, Entry};
 use gaps::{Gap, Sample};
+use people::Record;
 use plateau::Plateau;
 
 pub use starts::settle_estimated_starts;
@@ -76,6 +77,7 @@ pub struct Team {
     pub(crate) daily_limits: Vec<Option<DailyLimit>>,
     /// For each member, the mean service time in seconds.
     pub(crate) service: Vec<f64>,
+    items: Vec<f64>,
     /// Its items, each with a moment before which it was not ready. Empty if idle time shows that better.
     pub(crate) not_ready_until: Vec<(u32, Micros)>,
 }
@@ -85,22 +87,17 @@ impl Team {
         self.evidence != Evidence::NeverAtLimit || self.daily_limits.iter().all(Option::is_some)
     }
 
-    /// The factor on its availability that would give the process all of the team's time.
+    /// The factor on its availability at which those who do most of its work would give it all their time.
     pub fn room(&self) -> f64 {
-        self.availabilities().next().map_or(1.0, |_| 1.0 / mean(self.availabilities()))
-    }
-
-    /// The factor at which even its least available member works full time.
-    pub fn greatest_room(&self) -> f64 {
-        1.0 / self.availabilities().fold(1.0, f64::min)
-    }
-
-    fn availabilities(&self) -> impl Iterator<Item = f64> {
-        self.other_work
+        let open = self
+            .other_work
             .iter()
-            .flatten()
-            .filter(|work| !work.stated)
-            .map(|work| work.availability / work.greatest_availability)
+            .zip(&self.items)
+            .filter_map(|(work, items)| Some((work.filter(|work| !work.stated)?, items)));
+        let (all, used) = open.fold((0.0, 0.0), |(all, used), (work, items)| {
+            (all + items, used + items * work.availability / work.greatest_availability)
+        });
+        if used > 0.0 { (all / used).max(1.0) } else { 1.0 }
     }
 }
 
@@ -135,8 +132,12 @@ impl Estimator<'_> {
         let (index, tolerance) = (self.index, seconds(self.index.tolerance));
         let items_of = |resource: usize| index.items(&index.by_resource[resource]);
         let service_of = |item: &WorkItem| seconds(self.duty.service_time(item));
-        let services: Vec<f64> =
-            role.members.iter().map(|&one| mean(items_of(one).map(service_of))).collect();
+        let all_items = || role.members.iter().flat_map(|&one| items_of(one));
+        let people = role.members.iter().filter(|&&one| self.can_have_other_work(one));
+        let service = mean(people.flat_map(|&one| items_of(one)).map(service_of));
+        let own_service = |&one: &usize| {
+            Some(mean(items_of(one).map(service_of))).filter(|&own| own > 0.0).unwrap_or(service)
+        };
         let limits = daily_limit::detect(index, self.duty, &role.members);
         let (mut gaps, daily_limits): (Vec<Vec<Gap>>, Vec<_>) = role
             .members
@@ -146,8 +147,6 @@ impl Estimator<'_> {
             .zip(limits)
             .map(|(member, limit)| self.gaps_of(member, limit))
             .unzip();
-        let service = mean(gaps.iter().flatten().map(|gap| services[gap.member]));
-        let all_items = || role.members.iter().flat_map(|&one| items_of(one));
         let mut team = Team {
             name: role.name.clone(),
             members: role.members.clone(),
@@ -160,7 +159,8 @@ impl Estimator<'_> {
             other_work: vec![None; role.members.len()],
             daily_limits,
             attendance,
-            service: services,
+            service: role.members.iter().map(own_service).collect(),
+            items: role.members.iter().map(|&one| index.by_resource[one].len() as f64).collect(),
             not_ready_until: Vec::new(),
         };
         if service <= 0.0 {
@@ -230,23 +230,36 @@ impl Estimator<'_> {
             away_when_idle,
             attention: law.as_ref().map(|law| law.0),
         };
-        team.other_work = habits.of_members(&team, |member| self.time_left_by_filters(role.members[member]));
+        let record = |&resource: &usize| self.can_have_other_work(resource).then(|| self.record(resource));
+        team.other_work = habits.of_members(&team, &Vec::from_iter(role.members.iter().map(record)));
         if is_limited {
             team.not_ready_until = lists.not_ready_until;
         }
         team
     }
 
-    /// The share of someone's time on duty that is not taken by work which a filter removed from the log.
-    fn time_left_by_filters(&self, resource: usize) -> f64 {
+    fn can_have_other_work(&self, resource: usize) -> bool {
+        let (roster, room) = (&self.duty.rosters[resource], self.staff.capacity[resource].0);
+        !roster.is_machine && roster.chunks.is_none() && room <= MOST_IN_HAND && !self.index.dates_only
+    }
+
+    fn record(&self, resource: usize) -> Record {
         let (all, present) = (&self.index.log.other_work, &self.duty.rosters[resource].present);
         let own = all[all.partition_point(|work| (work.resource as usize) < resource)..].iter();
         let own: Spans = own
             .take_while(|work| work.resource as usize == resource)
             .map(|work| (work.start, work.end))
             .collect();
-        let (from, until) = self.index.period;
-        present.without(&own).length_in(from, until) as f64 / present.length_in(from, until).max(1) as f64
+        let items = || self.index.items(&self.index.by_resource[resource]);
+        let in_time = items().filter(|item| item.start <= self.last_arrival).count();
+        let (from, until) =
+            (self.index.period.0, if in_time > 0 { self.last_arrival } else { self.index.period.1 });
+        let on_duty = present.length_in(from, until).max(1);
+        Record {
+            items: if in_time > 0 { in_time } else { items().count() } as f64,
+            on_duty: seconds(on_duty) * f64::from(self.staff.capacity[resource].0),
+            share_left: present.without(&own).length_in(from, until) as f64 / on_duty as f64,
+        }
     }
 
     fn gaps_of(
@@ -255,7 +268,7 @@ impl Estimator<'_> {
         limit: Option<daily_limit::Found>,
     ) -> (Vec<Gap>, Option<DailyLimit>) {
         let (roster, room) = (&self.duty.rosters[resource], self.staff.capacity[resource].0);
-        if roster.is_machine || roster.chunks.is_some() || room > MOST_IN_HAND || self.index.dates_only {
+        if !self.can_have_other_work(resource) {
             return (Vec::new(), None);
         }
         let (limit, last_of_day) = limit.unzip();

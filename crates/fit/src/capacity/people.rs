@@ -7,10 +7,20 @@ use super::Team;
 use super::gaps::Sample;
 use crate::summary::{beyond_chance, significant};
 
-/// With fewer gaps under a backlog, a person is judged by all their gaps.
+/// With fewer gaps under a backlog, a person is judged by all their work.
 const FEWEST_GAPS: f64 = 20.0;
 const GREATEST_VARIATION: f64 = 2.5;
 const LEAST_AVAILABILITY: f64 = 1e-6;
+
+/// What someone did while cases arrived.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Record {
+    pub items: f64,
+    /// In seconds, for each item that they can have in hand.
+    pub on_duty: f64,
+    /// The share of that time which no work that was filtered out of the log takes.
+    pub share_left: f64,
+}
 
 pub(super) struct Habits<'a> {
     /// The gaps that capacity rests on, and all gaps.
@@ -23,16 +33,20 @@ pub(super) struct Habits<'a> {
 }
 
 impl Habits<'_> {
-    /// `time_left` gives the share of a member's time that no known other work takes.
-    pub fn of_members(&self, team: &Team, time_left: impl Fn(usize) -> f64) -> Vec<Option<OtherWork>> {
+    pub fn of_members(&self, team: &Team, records: &[Option<Record>]) -> Vec<Option<OtherWork>> {
         let sample = self.sample;
         let pauses = sample.pauses.max(0.01);
         let variation = (sample.mean_square * pauses / sample.mean.powi(2).max(1e-9) - 1.0).max(0.04).sqrt();
-        let (pressed, overall) = (paces(sample, &team.service), paces(self.overall, &team.service));
+        let pressed = paces(sample, &team.service);
         let other_work = |member: usize| {
-            let service =
-                Some(team.service[member]).filter(|&service| service > 0.0 && overall[member].0 > 0.0)?;
-            let pace = if pressed[member].0 >= FEWEST_GAPS { pressed[member].1 } else { overall[member].1 };
+            let (record, service) = (records[member]?, team.service[member]);
+            // Someone who stood in once has no gap, but has shown how little time they give the process.
+            let expected = record.on_duty / (service + self.overall.mean);
+            let pace = if pressed[member].0 >= FEWEST_GAPS && team.evidence != Evidence::NeverAtLimit {
+                pressed[member].1
+            } else {
+                record.items / expected.max(1e-9)
+            };
             let time = match team.evidence {
                 Evidence::FullTime => service,
                 _ => (service + self.gap) / pace * team.attendance[member].overstatement,
@@ -40,7 +54,7 @@ impl Habits<'_> {
             let availability = significant((service / time).clamp(LEAST_AVAILABILITY, 1.0), 3);
             Some(OtherWork {
                 availability,
-                greatest_availability: significant(time_left(member), 2).clamp(availability, 1.0),
+                greatest_availability: significant(record.share_left, 2).clamp(availability, 1.0),
                 chunk: Duration::from_seconds(service / pauses).rounded(),
                 variation: significant(variation.min(GREATEST_VARIATION), 2),
                 away_when_idle: significant(self.away_when_idle, 2),

@@ -30,6 +30,7 @@ impl Engine<'_> {
         let is_around = |performer: &usize| {
             let resource = staff.performers[*performer].resource;
             !self.resources[resource].has_left()
+                && self.resources[resource].availability.is_back_soon(self.now)
                 && staff.terms_of(resource).roster.is_around(self.now, self.resources[resource].attendance)
         };
         let performers = activity.performers.clone();

@@ -15,6 +15,8 @@ use crate::time::{DAY, micros, seconds};
 pub(super) struct Availability {
     /// Times away that are under way. Each takes the room of one item.
     pub away: u32,
+    /// When it is back from the latest.
+    back: Micros,
     /// When it last looked for an item.
     looked: Micros,
     /// A local day, and the items and the work started on it.
@@ -22,6 +24,13 @@ pub(super) struct Availability {
     pub is_done_for_the_day: bool,
     /// The time on duty that its measured items took in all, in seconds.
     pub claimed: f64,
+}
+
+impl Availability {
+    /// Nothing is put in the queue of someone who helps out once in a while and has gone again.
+    pub fn is_back_soon(&self, now: Micros) -> bool {
+        self.away == 0 || self.back < now + 7 * DAY
+    }
 }
 
 impl Engine<'_> {
@@ -115,6 +124,7 @@ impl Engine<'_> {
         };
         let Some(back) = back.filter(|_| length > 0) else { return false };
         resource.availability.away += 1;
+        resource.availability.back = back;
         self.event_list.plan(back, Event::Return(number as u32));
         true
     }
