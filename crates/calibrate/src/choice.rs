@@ -19,7 +19,7 @@ const FEWEST_CASES: usize = 60;
 const QUANTILES: usize = 100;
 /// A sequence with enough rules imitates concurrency on the log but not under change, and it also fits
 /// some of the log's chance. So it must be closer in the order of activities by this factor and this much.
-const CLEARLY_CLOSER: (f64, f64) = (1.25, 0.02);
+const CLEARLY_CLOSER: (f64, f64) = (1.1, 0.02);
 /// What a stretch of flow times counts for, beside the distance in order.
 const PRICE_OF_STRETCH: f64 = 0.5;
 

@@ -75,6 +75,10 @@ impl Forecasts {
         Self(scores)
     }
 
+    fn is_telling(&self) -> bool {
+        self.0.iter().any(|score| score.abs() > 0.1)
+    }
+
     /// How probable each candidate is, and the logarithm of the evidence against steadiness.
     fn posterior(&self, prior: &[f64; CANDIDATES]) -> ([f64; CANDIDATES], f64) {
         let best = self.0.into_iter().fold(0.0, f64::max);
@@ -142,8 +146,10 @@ impl Recency {
         let first = std::array::from_fn(|at| if at == STEADY { 0.5 } else { 0.5 / STEADY as f64 });
         let prior = shared_prior(parts, &first);
         let evidence = |part: &Forecasts| part.posterior(&first).1;
-        let drifts = parts.iter().map(evidence).sum::<f64>() > CONVINCING
-            || parts.iter().any(|part| evidence(part) > CONVINCING + (parts.len() as f64).ln());
+        // Each steady part speaks against drift, so many together need less of a margin.
+        let telling = parts.iter().filter(|part| part.is_telling()).count().max(1) as f64;
+        let drifts = parts.iter().map(evidence).sum::<f64>() > CONVINCING / telling
+            || parts.iter().any(|part| evidence(part) > CONVINCING + telling.ln());
         let weights = |part: &Forecasts| {
             let chances = part.posterior(&prior).0;
             if !drifts || chances[STEADY] > MAY_BE_STEADY {
@@ -177,7 +183,7 @@ impl Recency {
 
 /// How common each memory is among the parts, by expectation-maximisation, with `first` counted as two parts.
 fn shared_prior(parts: &[Forecasts], first: &[f64; CANDIDATES]) -> [f64; CANDIDATES] {
-    let telling = Vec::from_iter(parts.iter().filter(|part| part.0.iter().any(|score| score.abs() > 0.1)));
+    let telling = Vec::from_iter(parts.iter().filter(|part| part.is_telling()));
     let mut prior = *first;
     for _ in 0..20 {
         let mut sums = first.map(|share| 2.0 * share);

@@ -1,10 +1,12 @@
 //! How the rate of something varies over the week, and the clock that runs at that rate.
 
 use flowtwin_discover::recency::{Cohorts, Forecasts, Observation, Recency};
-use flowtwin_log::{DAY, HOUR, Micros};
+use flowtwin_log::{HOUR, Micros};
 use flowtwin_model::{Weekday, WeeklyProfile};
 
-use crate::local_time::{HOURS, LocalTime, SLOT, SLOTS, SLOTS_PER_HOUR, WEEK, seconds, slot_of};
+use crate::local_time::{
+    HOURS, LocalTime, SLOT, SLOTS, SLOTS_PER_DAY, SLOTS_PER_HOUR, WEEK, seconds, slot_of,
+};
 use crate::shifts::Bin;
 use crate::summary::significant;
 use crate::week::OpenHours;
@@ -90,34 +92,30 @@ impl Pace {
     }
 }
 
-/// The times from which to fit a pace, in order, given each with its case. Where the hours of the day
-/// changed over the log, older ones are thinned out.
-pub(crate) fn recent_times(
-    mut times: Vec<(Micros, usize)>,
-    cohorts: Cohorts,
-    local: &LocalTime,
-) -> Vec<Micros> {
-    times.sort_unstable();
+/// The events from which to fit a pace. Where the hours of the day changed over the log, older ones are
+/// thinned out. They must be in order of time.
+pub(crate) fn recent_events<T: Copy>(events: &[T], time: impl Fn(T) -> Micros, local: &LocalTime) -> Vec<T> {
+    let cohorts = Cohorts::new(events.len(), events.len());
+    let quarters: Vec<i64> = events.iter().map(|&event| local.quarter(time(event))).collect();
     // Events come in bursts, which are no separate evidence of the hour.
-    let bursts = times.chunk_by(|a, b| local.quarter(a.0) == local.quarter(b.0)).map(|burst| burst[0]);
-    let observation = |(time, case): (Micros, usize)| Observation {
-        case,
-        group: 0,
-        outcome: (local.local(time).rem_euclid(DAY) / (2 * HOUR)) as u32,
+    let bursts = (0..events.len()).filter(|&at| at == 0 || quarters[at] != quarters[at - 1]);
+    let observation = |at: usize| {
+        let two_hours = slot_of(quarters[at]) % SLOTS_PER_DAY / (2 * SLOTS_PER_HOUR);
+        Observation { case: at, group: 0, outcome: two_hours as u32 }
     };
-    let recency = Recency::of_parts(&[Forecasts::of(bursts.map(observation), cohorts)], cohorts)[0];
-    let all = || times.iter().map(|time| time.0).collect();
-    let Some(recency) = recency.filter(|recency| recency.follows_drift()) else { return all() };
+    let Some(recency) = Recency::of_parts(&[Forecasts::of(bursts.map(observation), cohorts)], cohorts)[0]
+    else {
+        return events.to_vec();
+    };
     let mut owed = 0.5;
-    let is_kept = |&&(_, case): &&(Micros, usize)| {
-        owed = f64::fract(owed) + recency.weight_among(case, times.len());
+    let is_kept = |&at: &usize| {
+        owed = f64::fract(owed) + recency.weight_among(at, events.len());
         owed >= 1.0
     };
-    let kept: Vec<Micros> = times.iter().filter(is_kept).map(|time| time.0).collect();
-    let middle_half =
-        kept.get(kept.len() * 3 / 4).zip(kept.get(kept.len() / 4)).map(|(until, from)| until - from);
+    let kept: Vec<T> = (0..events.len()).filter(is_kept).map(|at| events[at]).collect();
+    let quartile = |number: usize| kept.get(kept.len() * number / 4).map_or(0, |&event| time(event));
     // A few days would not show the week.
-    if middle_half > Some(3 * WEEK) { kept } else { all() }
+    if quartile(3) - quartile(1) > 3 * WEEK { kept } else { events.to_vec() }
 }
 
 /// The open quarter hours from `first` to `last` that fall in each hour of the week.

@@ -8,7 +8,7 @@ use flowtwin_model::{Arrivals, Calendar, Distribution, Duration, Level};
 
 use crate::index::Index;
 use crate::local_time::{SLOT, SLOTS, date, seconds, timestamp};
-use crate::pace::{Pace, recent_times};
+use crate::pace::{Pace, recent_events};
 use crate::summary::{mode, share, significant};
 use crate::week::{OpenHours, SlotCounts};
 use crate::{Censoring, distribution};
@@ -55,12 +55,7 @@ pub(crate) fn fit(
     let (open, pace) = match regular_hours(index, times, &seen) {
         Some(open) => (open.clone(), Pace::even(&open)),
         None => {
-            let recent = recent_times(
-                times.iter().copied().zip(0..).collect(),
-                censoring.cohorts(index.log),
-                &index.local,
-            );
-            (seen.clone(), Pace::fit(&recent, &seen, &index.local))
+            (seen.clone(), Pace::fit(&recent_events(times, |time| time, &index.local), &seen, &index.local))
         }
     };
     let holidays: Vec<i64> =

@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use crate::duty::Duty;
 use crate::index::Index;
 use crate::local_time::{seconds, timestamp};
-use crate::pace::{Pace, recent_times};
+use crate::pace::{Pace, recent_events};
 use crate::spans::Spans;
 use crate::staff::Staff;
 use crate::summary::{mean, quantile, share};
@@ -75,6 +75,8 @@ pub(crate) struct Fitter<'a> {
     not_ready_until: &'a [Vec<Micros>],
     situations: Vec<Situation>,
     process_pace: Pace,
+    /// For each activity, those from which its own pace is fitted.
+    long_wait_ends: Vec<Vec<Micros>>,
     limit: Option<Limit>,
     cohorts: Cohorts,
     /// For each activity.
@@ -89,11 +91,12 @@ impl<'a> Fitter<'a> {
         cut: &'a Censoring,
         not_ready_until: &'a [Vec<Micros>],
     ) -> Self {
-        let long = (0..not_ready_until.len())
-            .flat_map(|activity| ends_of_long_waits(index, activity, not_ready_until));
+        let ends = recent_events(&ends_of_long_waits(index, not_ready_until), |end| end.0, &index.local);
+        let process_pace =
+            Pace::fit(&Vec::from_iter(ends.iter().map(|end| end.0)), &OpenHours::ALWAYS, &index.local);
+        let mut long_wait_ends = vec![Vec::new(); not_ready_until.len()];
+        ends.into_iter().for_each(|(time, activity)| long_wait_ends[activity as usize].push(time));
         let cohorts = cut.cohorts(index.log);
-        let ends = recent_times(long.collect(), cohorts, &index.local);
-        let process_pace = Pace::fit(&ends, &OpenHours::ALWAYS, &index.local);
         let situations = situation::of_items(index.log);
         let mut fitter = Self {
             recencies: Vec::new(),
@@ -106,6 +109,7 @@ impl<'a> Fitter<'a> {
             not_ready_until,
             situations,
             process_pace,
+            long_wait_ends,
         };
         let forecasts = |activity: usize| {
             let wait = |(position, until): (u32, Micros)| {
@@ -231,23 +235,21 @@ impl<'a> Fitter<'a> {
         if !index.dates_only && (0.1..1.0).contains(&closed) && piled_up > 0.6 * closed {
             return Pace::even(&OpenHours::ALWAYS);
         }
-        let ends = ends_of_long_waits(index, activity, self.not_ready_until).collect();
-        let ends = recent_times(ends, self.cohorts, &index.local);
+        let ends = &self.long_wait_ends[activity];
         if ends.len() < OWN_PACE {
             self.process_pace.clone()
         } else {
-            Pace::fit(&ends, &OpenHours::ALWAYS, &index.local)
+            Pace::fit(ends, &OpenHours::ALWAYS, &index.local)
         }
     }
 }
 
-fn ends_of_long_waits<'a>(
-    index: &'a Index,
-    activity: usize,
-    until: &'a [Vec<Micros>],
-) -> impl Iterator<Item = (Micros, usize)> + 'a {
-    let items = index.items(&index.by_activity[activity]).zip(&until[activity]);
-    items
-        .filter(|(item, until)| **until - item.enabled > HOUR)
-        .map(|(item, _)| (item.start, item.case as usize))
+/// In order of time, each with its activity.
+fn ends_of_long_waits(index: &Index, not_ready_until: &[Vec<Micros>]) -> Vec<(Micros, u32)> {
+    let items =
+        index.by_activity.iter().flat_map(|items| index.items(items)).zip(not_ready_until.iter().flatten());
+    let long = items.filter(|(item, until)| **until - item.enabled > HOUR);
+    let mut ends: Vec<(Micros, u32)> = long.map(|(item, _)| (item.start, item.activity)).collect();
+    ends.sort_unstable();
+    ends
 }

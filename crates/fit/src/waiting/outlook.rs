@@ -35,7 +35,8 @@ pub(super) fn waits_from(
 ) -> (Vec<Wait>, f64) {
     let (mut weights, mut recent_total) = (vec![0.0; items.len()], 0.0);
     for Group { members, .. } in &groups {
-        members.iter().for_each(|&at| weights[at] = recency.weight_among(items[at].0, members.len()));
+        // Old waits can be many times the recent ones, so the past's share is the activity's, not each group's.
+        members.iter().for_each(|&at| weights[at] = recency.weight_among(items[at].0, items.len()));
         let sum = |of: &dyn Fn(usize) -> f64| members.iter().map(|&at| weights[at] * of(at)).sum::<f64>();
         recent_total += members.len() as f64 * sum(&|at| items[at].1) / sum(&|_| 1.0);
         let scale = to_effective_size(members.iter().map(|&at| weights[at]));

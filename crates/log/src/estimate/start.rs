@@ -37,6 +37,20 @@ pub(super) fn estimate(items: &mut [WorkItem], has_predecessor: &[bool]) {
                 item.end.saturating_sub(if bounded && gap <= longest { gap } else { typical.min(gap) });
         }
     }
+    keep_ties_in_order(items);
+}
+
+/// Of a case's items that end at one instant only the file gives the order, which an estimate must not upset.
+fn keep_ties_in_order(items: &mut [WorkItem]) {
+    for at in 1..items.len() {
+        let (before, item) = (items[at - 1], &mut items[at]);
+        if (before.case, before.end) == (item.case, item.end)
+            && before.start_estimated
+            && item.start_estimated
+        {
+            item.start = item.start.max(before.start);
+        }
+    }
 }
 
 /// For each item, the time from the later of its enabling and its resource's previous end to its own end.
@@ -108,4 +122,35 @@ fn robust(values: &mut [Micros]) -> Option<Durations> {
 fn quantile(values: &mut [Micros], share: f64) -> Option<Micros> {
     let index = (values.len().checked_sub(1)? as f64 * share).round() as usize;
     Some(*values.select_nth_unstable(index).1)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{HOUR, MINUTE, WorkLogBuilder};
+
+    #[test]
+    fn items_that_end_together_keep_the_order_of_the_file() {
+        // The tests come in either order, so both are enabled by the order; "slow" usually takes an hour.
+        let usual = [[("order", 0), ("quick", 1), ("slow", 60)], [("order", 0), ("slow", 60), ("quick", 61)]];
+        let tied = [("order", 0), ("quick", 5), ("slow", 5)];
+        let mut builder = WorkLogBuilder::default();
+        for (case, steps) in (0..).zip(usual.iter().cycle().take(40).chain([&tied])) {
+            for &(activity, minute) in steps {
+                let person = (activity != "slow").then_some("Ann");
+                builder.add(
+                    &case.to_string(),
+                    activity,
+                    person,
+                    None,
+                    None,
+                    case * 9 * HOUR + minute * MINUTE,
+                );
+            }
+        }
+        builder.add("other", "order", Some("Ann"), None, None, 40 * 9 * HOUR + 4 * MINUTE);
+        let log = builder.finish();
+        let case = log.cases.iter().find(|case| case.id == "40").unwrap();
+        let steps = Vec::from_iter(log.steps_of(case).map(|step| log.activities[step as usize].as_str()));
+        assert_eq!(steps, ["order", "quick", "slow"]);
+    }
 }
