@@ -19,7 +19,7 @@ const STRAY_GAP: i64 = 15 * 365;
 /// Rows looked at to tell whether days and months are swapped.
 const SAMPLE: usize = 20_000;
 
-/// Blanks the names that mean "none". Any other word may be a case's id or an activity.
+/// Blanks the names that mean "none". An activity may well be called "Unassigned".
 pub(super) fn forget_placeholder_names(column: Column, texts: &mut Texts, findings: &mut Findings) {
     let is_nobody = |name: &str| {
         ["-", "--", "none", "(none)", "unassigned", "unknown"]
@@ -27,7 +27,7 @@ pub(super) fn forget_placeholder_names(column: Column, texts: &mut Texts, findin
             .any(|word| name.eq_ignore_ascii_case(word))
     };
     let is_missing =
-        |name: &str| is_placeholder(name) || name == "-" || (column == Column::Resource && is_nobody(name));
+        |name: &str| is_placeholder(name) || name == "-" || (column != Column::Activity && is_nobody(name));
     for row in texts.translate(|name| Some(name).filter(|name| !is_missing(name))) {
         findings.count(Fault::PlaceholderName, row);
     }
@@ -72,11 +72,15 @@ pub(super) fn count_rounded_ids(ids: &Texts, findings: &mut Findings) {
             is_digits(power) && digits.len() < 14 && digits.split(['.', ',']).all(is_digits)
         })
     };
-    let long = || ids.names.iter().filter(|id| id.len() > 15 && is_digits(id));
-    let lost_digits =
-        long().take(3).count() == 3 && long().all(|id| id[15..].bytes().all(|digit| digit == b'0'));
-    let rounded =
-        Vec::from_iter(ids.names.iter().map(|id| is_scientific(id) || (lost_digits && id.len() > 15)));
+    // Saved again as a number, what is left ends in zeros.
+    let keeps_only = |digits: usize, shortest: usize| {
+        let long = || ids.names.iter().filter(|id| id.len() >= shortest && is_digits(id));
+        let is_rounded =
+            long().take(3).count() == 3 && long().all(|id| id[digits..].bytes().all(|digit| digit == b'0'));
+        is_rounded.then_some(shortest)
+    };
+    let shortest = keeps_only(6, 12).or_else(|| keeps_only(15, 16)).unwrap_or(usize::MAX);
+    let rounded = Vec::from_iter(ids.names.iter().map(|id| is_scientific(id) || id.len() >= shortest));
     if rounded.contains(&true) {
         ids.filled()
             .filter(|&(_, code)| rounded[code as usize])

@@ -6,7 +6,7 @@ use crate::columns::{Column, has_word, place, words};
 use crate::error::{Cause, Result, shorten};
 use crate::findings::Findings;
 use crate::table::{Table, Texts, means_missing};
-use crate::{DAY, DurationUnit, Micros, ReadOptions};
+use crate::{DAY, DurationUnit, HOUR, Micros, ReadOptions};
 
 /// For each unit, in the order of [`DurationUnit::ALL`].
 const UNIT_WORDS: [&str; 5] = [
@@ -19,6 +19,8 @@ const UNIT_WORDS: [&str; 5] = [
 /// Durations of something else than the work.
 const OTHER_SPANS: &str =
     "wait waiting queue idle total case lead cycle throughput since age loan contract term";
+/// Most work items take less than this.
+const USUAL_ITEM: Micros = 4 * HOUR;
 /// A longer one is a slip, and would overflow.
 const LONGEST: Micros = 36_500 * DAY;
 
@@ -108,9 +110,16 @@ pub(super) fn choose(
     let stated = options.duration_unit.or_else(|| words(name).iter().rev().find_map(|word| unit_of(word)));
     let needs_unit = lengths.iter().any(|length| matches!(length, Some(Length::InUnits(_))));
     let fitting = || {
-        DurationUnit::ALL
-            .into_iter()
-            .rfind(|&unit| !gaps.is_empty() && 5 * overlaps(unit, side(unit)) <= gaps.len())
+        let units = || {
+            DurationUnit::ALL
+                .into_iter()
+                .filter(|&unit| !gaps.is_empty() && 5 * overlaps(unit, side(unit)) <= gaps.len())
+        };
+        // Where cases wait for days, seconds would fit between their items as minutes too.
+        let is_brief = |&unit: &DurationUnit| {
+            2 * gaps.iter().filter(|gap| length(gap.0, unit) > Some(USUAL_ITEM)).count() <= gaps.len()
+        };
+        units().rfind(is_brief).or_else(|| units().next())
     };
     let Some(unit) = stated.or((!needs_unit).then_some(DurationUnit::Seconds)).or_else(fitting) else {
         let advice = format!("the unit of the durations in {name:?} is not known; --duration-unit gives it");
@@ -126,7 +135,7 @@ pub(super) fn choose(
         (false, _) => String::new(),
         (true, Some(_)) => format!(", in {}", unit.name()),
         (true, None) => format!(
-            ", in {}, the largest unit in which a case's items seldom overlap (--duration-unit overrides)",
+            ", in {}, the largest unit in which most items take under four hours and those of a case seldom overlap (--duration-unit overrides)",
             unit.name()
         ),
     };

@@ -2,6 +2,7 @@
 
 mod clocks;
 mod durations;
+mod grouped;
 mod history;
 mod keys;
 mod lifecycle;
@@ -85,7 +86,7 @@ pub(crate) fn assign(raw: &mut Raw, options: &ReadOptions, findings: &mut Findin
     let mut joins = vec![];
     if is_table {
         joins = clocks::join(&mut raw.events, options, findings);
-        keys::fill_down(&mut raw.events, options, findings);
+        grouped::fill_down(&mut raw.events, options, findings);
     }
     let mut steps = vec![];
     if !options.step_columns.is_empty() {

@@ -1,6 +1,7 @@
 //! Times as people write them, and the zones they are in.
 
 mod format;
+mod numbers;
 mod parse;
 mod summer;
 mod words;
@@ -8,8 +9,9 @@ mod zone;
 
 pub(crate) use format::TimeFormatter;
 pub use format::format_time;
+pub(crate) use numbers::parse_number;
 pub(crate) use parse::{
-    Order, Reading, ShortYear, full_year, parse_clock, parse_number, parse_pattern, parse_text, time_of_day,
+    Order, Reading, ShortYear, full_year, parse_clock, parse_pattern, parse_text, time_of_day,
 };
 pub(crate) use summer::zone_shown_by;
 pub(crate) use zone::OffsetsSeen;

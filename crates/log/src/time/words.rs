@@ -28,7 +28,7 @@ const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday
     zaterdag zondag segunda-feira terca-feira quarta-feira quinta-feira sexta-feira";
 
 /// Each abbreviation's offset in minutes.
-const ZONES: [(&str, i16); 38] = [
+const ZONES: [(&str, i16); 46] = [
     ("Z", 0),
     ("UTC", 0),
     ("GMT", 0),
@@ -67,6 +67,14 @@ const ZONES: [(&str, i16); 38] = [
     ("NZST", 720),
     ("NZDT", 780),
     ("BST", 60),
+    ("NDT", -150),
+    ("ART", -180),
+    ("CAT", 120),
+    ("TRT", 180),
+    ("PKT", 300),
+    ("ICT", 420),
+    ("WIB", 420),
+    ("PHT", 480),
 ];
 /// Abbreviations that several zones use, with their commonest meaning.
 const SHARED_ZONES: [(&str, i16); 4] = [("PST", -480), ("CST", -360), ("IST", 330), ("AST", -240)];

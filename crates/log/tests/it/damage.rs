@@ -47,7 +47,7 @@ fn a_placeholder_or_a_stray_time_is_missing_and_counted() {
 
 #[test]
 fn a_placeholder_is_no_case_and_no_person() {
-    for word in ["NULL", "?", "\\N", "#N/A"] {
+    for word in ["NULL", "?", "\\N", "#N/A", "None"] {
         let import = read(with_row(
             5,
             &format!("{word},{{activity}},{word},{{end}}"),
@@ -61,7 +61,7 @@ fn a_placeholder_is_no_case_and_no_person() {
 #[test]
 fn rounded_ids_are_named() {
     let strict = ReadOptions { strict: true, ..ReadOptions::default() };
-    for id in ["4.50090E+11", "\"4,5E+11\"", "123456789012{case}000"] {
+    for id in ["4.50090E+11", "\"4,5E+11\"", "123456789012{case}000", "450{case}000000"] {
         assert_refused(
             with_row(
                 3,

@@ -230,3 +230,17 @@ fn artificial_start_and_end_events_are_not_work() {
     assert_eq!(read_with(&text, &options).summary.cases, 30);
     assert!(read(framed("\n{case},End,Ada,{end},{end}")).log.activities.contains(&"End".to_owned()));
 }
+
+#[test]
+fn seconds_are_not_taken_for_minutes_where_cases_wait_for_days() {
+    let later = |work: &Work| SignedDuration::from_hours(100 * work.step as i64);
+    let work = Vec::from_iter(claims().into_iter().map(|work| Work {
+        start: work.start + later(&work),
+        end: work.end + later(&work),
+        ..work
+    }));
+    let text = table_of(&work, "case,activity,start,duration", |work| {
+        format!("{},{}", fill("{case},{activity},{start}", work), 60 * work.minutes())
+    });
+    assert_is(&read(text), &work, "starts");
+}
