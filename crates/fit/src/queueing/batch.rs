@@ -19,6 +19,10 @@ struct Pile {
 }
 
 pub(crate) fn detect(index: &Index, duty: &Duty) -> Vec<Option<Batch>> {
+    // With dates only, each day's work would look like a batch.
+    if index.dates_only {
+        return vec![None; index.by_activity.len()];
+    }
     let mut piles: Vec<Vec<Pile>> = index.by_activity.iter().map(|_| Vec::new()).collect();
     for (resource, items) in index.by_resource.iter().enumerate() {
         let items: Vec<&WorkItem> = index.items(items).collect();
