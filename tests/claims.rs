@@ -46,9 +46,9 @@ fn the_headline_of_a_comparison_names_the_largest_real_gain() {
     {
         says_in_both_forms(&all, words);
     }
-    says_in_both_forms(&compare(&model, &[("slow", &slow)]), "No scenario shortens the mean flow time");
+    says_in_both_forms(&compare(&model, &[("slow", &slow)]), "\"slow\" lengthens the mean flow time, by 50%");
     let idle = compare(&model, &[("idle", "add_resources = [{ like = 'Ann' }]")]);
-    says_in_both_forms(&idle, "No scenario changes the mean flow time by more than chance");
+    says_in_both_forms(&idle, "No scenario changes the mean flow time by as much as 3%");
     says_in_both_forms(&compare(&model, &[]), "Cases take 20.0 min on average");
 }
 
@@ -56,7 +56,10 @@ fn the_headline_of_a_comparison_names_the_largest_real_gain() {
 fn an_overloaded_scenario_is_marked_wherever_its_figure_stands() {
     let flood = compare(&clockwork(40), &[("flood", "arrival_factor = 2")]);
     says_in_both_forms(&flood, "slower, no steady state");
-    assert!(shows(&flood, "and queues keep growing") && shows(&flood, "No steady state in \"flood\""));
+    assert!(
+        shows(&flood, "Ann cannot keep up; the backlog grows by")
+            && shows(&flood, "No steady state in \"flood\"")
+    );
 }
 
 #[test]

@@ -85,6 +85,8 @@ pub fn offices() -> Vec<(&'static str, Office)> {
         ("seasons", Office { season: 0.25, ..some_other_work.clone() }),
         ("backlog", backlog.clone()),
         ("backlog-ends", ends_only(&ordered(&backlog, Order::AnyOfOldest(20)))),
+        ("backlog-any-order", ordered(&backlog, Order::AnyOfOldest(1000))),
+        ("small-backlog", claims(Person { heeds_backlog: Some(25.0), ..backlog.people[0].clone() })),
         ("own-cases", with_own_cases(&some_other_work)),
         ("own-cases-ends", ends_only(&with_own_cases(&some_other_work))),
         ("regions", in_regions(&other_work, true)),

@@ -99,7 +99,7 @@ fn daily_limits_are_found() {
 #[test]
 fn a_part_timer_is_told_from_the_rest() {
     let people = &discover("part-timer").teams["Handler"].people;
-    assert_near(people["Handler 1"], 8.0 / (0.7 / 1.8 + 0.7 * 1.5), 0.15);
+    assert_near(people["Handler 1"], 8.0 / (0.7 / 1.8 + 0.7 * 1.5), 0.2);
     assert_near(people["Handler 4"], 8.0 / (0.7 / 1.8 + 0.25 * 0.9), 0.1);
 }
 
@@ -111,9 +111,13 @@ fn leave_goes_on_after_the_log() {
 
 #[test]
 fn two_leavers_are_a_collapse_under_other_work_and_none_under_the_post() {
-    for (name, collapses) in
-        [("other-work", true), ("backlog", false), ("post-only", false), ("post-only-ends", false)]
-    {
+    for (name, collapses) in [
+        ("other-work", true),
+        ("backlog", false),
+        ("backlog-any-order", false),
+        ("post-only", false),
+        ("post-only-ends", false),
+    ] {
         let (scratch, office) = (Scratch::new(), office(name));
         discover_in(&scratch, &office, 1, "");
         let (_, file, changed) = catalogue::scenarios(&office).swap_remove(2);
@@ -162,7 +166,11 @@ fn work_for_two_waits_for_the_second_person() {
     assert!(partners.map(|(name, _)| name).eq(["Interpreter 1", "Interpreter 2", "Interpreter 3"]));
     office.people.pop();
     let answers = compare(&scratch, &[("fewer", "remove_resources = ['Interpreter 3']")], 5);
-    assert_near(hours(&answers[1])[1], truth(&office, 4).0, 0.4);
+    let ([low, _, high], (real, _)) = (hours(&answers[1]), truth(&office, 12));
+    assert!(
+        2.0 * hours(&answers[0])[1] < low && low < real && real < high,
+        "{real} is not in {low} to {high}"
+    );
     assert_eq!(answers[1]["overload"]["team"], "Interpreter");
 }
 

@@ -10,8 +10,9 @@ use flowtwin_simulate::Error;
 
 use crate::trial::{ITEMS, Observed, QUICK_ITEMS, Trial, Trials};
 
-const MOST_ROUNDS: usize = 5;
-const STEP: f64 = 1.35;
+/// The factors by which availability is raised, one trial after the other, while queues are too long.
+const TOWARD_LEAST: [f64; 4] = [1.3, 1.3, 1.6, 2.0];
+const TOWARD_CHOSEN: [f64; 2] = [1.4, f64::MAX];
 /// The share of flow time by which queues may exceed all the log's waiting, at the least capacity.
 const TOLERANCE: f64 = 0.06;
 /// A team is not assumed to manage more than this many times what the log proves.
@@ -57,8 +58,8 @@ pub(crate) fn settle(
     let raise = |settled: &mut [Settled],
                  factor: fn(&mut Settled) -> &mut f64,
                  tolerance: f64,
-                 rounds: usize| {
-        for _ in 0..rounds {
+                 steps: &[f64]| {
+        for step in steps {
             let factors: Vec<f64> = settled.iter_mut().map(|team| *factor(team)).collect();
             let trial = trials.past_as(&variant(teams, |team| factors[team]), adjustments, QUICK_ITEMS)?;
             let mut changed = false;
@@ -70,7 +71,7 @@ pub(crate) fn settle(
                 let allowed = luck + tolerance * observed.mean_flow_time * own.share_of_items.max(0.15);
                 if team.room() > factors[number] && excess(number, &trial, at_full_time, observed) > allowed {
                     (settled.evidence, changed) = (Evidence::NeverAtLimit, true);
-                    *factor(settled) *= STEP;
+                    *factor(settled) *= step.min(team.room());
                 }
             }
             if !changed {
@@ -79,7 +80,7 @@ pub(crate) fn settle(
         }
         Ok::<_, Error>(())
     };
-    raise(&mut settled, |team| &mut team.least, TOLERANCE, MOST_ROUNDS)?;
+    raise(&mut settled, |team| &mut team.least, TOLERANCE, &TOWARD_LEAST)?;
 
     if settled
         .iter()
@@ -95,7 +96,7 @@ pub(crate) fn settle(
                 settled.chosen = needed * (team.room() / needed).sqrt().clamp(1.0, MOST_ASSUMED);
             }
         }
-        raise(&mut settled, |team| &mut team.chosen, TOLERANCE / 4.0, 2)?;
+        raise(&mut settled, |team| &mut team.chosen, TOLERANCE / 4.0, &TOWARD_CHOSEN)?;
     }
     weigh_waits(teams, trials, observed, adjustments, &mut settled)?;
     Ok(settled)

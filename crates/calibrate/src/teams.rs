@@ -22,7 +22,7 @@ pub(crate) fn describe(
     for (at, (team, settled)) in teams.iter().zip(settled).enumerate() {
         let per_day = |trial: &Trial, items: f64| items / trial.weeks / observed.working_days;
         let [capacity, least, most] =
-            futures.each_ref().map(|trial| per_day(trial, trial.teams[at].capacity()));
+            futures.each_ref().map(|trial| per_day(trial, trial.teams[at].capacity));
         let (future, own) = (&futures[0], &futures[0].teams[at]);
         if !(capacity.is_finite() && capacity > 0.0) {
             continue;
@@ -30,7 +30,7 @@ pub(crate) fn describe(
         let demand = per_day(future, own.items);
         let members = || team.members.iter().map(|&member| &observed.resources[member]);
         let person = |name: &String| {
-            let sustained = per_day(future, future.people.get(name)?.capacity());
+            let sustained = per_day(future, future.people.get(name)?.capacity);
             (sustained.is_finite() && sustained > 0.0).then(|| (name.clone(), significant(sustained, 3)))
         };
         let chunks = members()
@@ -51,7 +51,9 @@ pub(crate) fn describe(
             capacity: significant(capacity, 3),
             least_capacity: significant(least.min(capacity / by_chance), 3),
             greatest_capacity: significant(most.max(capacity * by_chance), 3),
-            availability: team.has_starts.then(|| significant((own.service / own.claimed).min(1.0), 2)),
+            availability: team
+                .has_starts
+                .then(|| significant((own.capacity * own.service / own.items / own.on_duty).min(1.0), 2)),
             chunk: (team.has_starts && chunk > 0.0).then(|| Duration::from_seconds(chunk).rounded()),
             people: members().filter_map(person).collect(),
             output_by_backlog: team

@@ -60,9 +60,12 @@ pub(crate) struct Workload {
     waiting: f64,
     pub service: f64,
     /// With the other work between the items.
-    pub claimed: f64,
+    claimed: f64,
     /// While cases arrived.
-    on_duty: f64,
+    pub on_duty: f64,
+    /// The items that would have filled that time. A team's is the sum of its members', whose items
+    /// can differ a thousandfold in the time that they claim.
+    pub capacity: f64,
 }
 
 impl Workload {
@@ -72,6 +75,7 @@ impl Workload {
         self.service += other.service;
         self.claimed += other.claimed;
         self.on_duty += other.on_duty;
+        self.capacity += other.capacity;
     }
 
     /// In microseconds.
@@ -80,12 +84,7 @@ impl Workload {
     }
 
     pub fn load(&self) -> f64 {
-        self.claimed / self.on_duty.max(1.0)
-    }
-
-    /// The items that would have filled the time on duty.
-    pub fn capacity(&self) -> f64 {
-        self.items / self.load()
+        self.items / self.capacity.max(1e-9)
     }
 }
 
@@ -274,6 +273,9 @@ impl<'a> Trials<'a> {
                     ..sums
                 });
             }
+        }
+        for own in trial.people.values_mut().filter(|own| own.claimed > 0.0) {
+            own.capacity = own.items * own.on_duty / own.claimed;
         }
         for (sum, team) in trial.teams.iter_mut().zip(self.teams) {
             team.members

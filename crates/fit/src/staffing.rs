@@ -65,10 +65,10 @@ impl Staffing {
             }
             .team(role, attendance)
         };
-        // Where a team shows its limit, other work explains its silences better than hours off do.
+        // Where a team shows its limit, its habits explain its silences better than hours off do.
         let by_days = duty.by_whole_days(index);
         let of_role = |role: &Role| match estimate(&by_days, true, role) {
-            team if team.shows_its_limit() => (team, true),
+            team if team.has_habits() => (team, true),
             _ => (estimate(duty, false, role), false),
         };
         let (mut teams, is_by_days): (Vec<Team>, Vec<bool>) = roles.par_iter().map(of_role).unzip();

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::layout::{Layout, ParameterLayout, SweepLayout};
 use super::observation::{Observation, in_other_models, means_of_others, values};
+use super::overload::TeamLoad;
 use super::{Kpi, Overload, Settings, Staffing, warnings};
 use crate::Plausible;
 use flowtwin_simulate::Estimate;
@@ -205,15 +206,16 @@ impl Evidence<'_> {
             .filter_map(move |kpi| Some((kpi, self.figure(variant, |runs| values(runs, kpi))?)))
     }
 
-    fn by_name(
+    fn by_name<T>(
         &self,
         variant: usize,
-        part: fn(&Observation) -> &IndexMap<String, f64>,
+        part: fn(&Observation) -> &IndexMap<String, T>,
+        value: fn(&T) -> f64,
     ) -> IndexMap<String, Figure> {
         let names: indexmap::IndexSet<_> = self.of(variant).iter().flat_map(|run| part(run).keys()).collect();
         let figure = |name: &String| {
             self.figure(variant, |runs| {
-                runs.iter().map(|run| *part(run).get(name).unwrap_or(&f64::NAN)).collect()
+                runs.iter().map(|run| part(run).get(name).map_or(f64::NAN, value)).collect()
             })
         };
         names.into_iter().filter_map(|name| Some((name.clone(), figure(name)?))).collect()
@@ -232,10 +234,10 @@ impl Evidence<'_> {
             steady_state: overload.is_none(),
             plausible_overload: overload.is_none().then(in_others).flatten(),
             overload,
-            load_by_team: self.by_name(variant, |run| &run.load),
+            load_by_team: self.by_name(variant, |run| &run.teams, TeamLoad::load),
             kpis: self.kpis(variant).collect(),
-            utilisation_by_role: self.by_name(variant, |run| &run.utilisation),
-            waiting_time_by_activity: self.by_name(variant, |run| &run.waiting_time),
+            utilisation_by_role: self.by_name(variant, |run| &run.utilisation, f64::clone),
+            waiting_time_by_activity: self.by_name(variant, |run| &run.waiting_time, f64::clone),
             references: references.collect(),
             name,
         }

@@ -4,6 +4,7 @@ use flowtwin_model::Model;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::overload::TeamLoad;
 use super::timeline::{Timeline, Totals};
 use super::{Kpi, Method, Settings, overload};
 use flowtwin_simulate::{Estimate, Kpis, Simulator};
@@ -22,9 +23,8 @@ pub(super) struct Observation {
     pub quarters: Vec<f64>,
     pub cases: f64,
     pub period: f64,
-    /// By team.
     #[serde(default)]
-    pub load: IndexMap<String, f64>,
+    pub teams: IndexMap<String, TeamLoad>,
     #[serde(default)]
     pub is_saturated: bool,
     /// The same run in each of the model's alternatives.
@@ -58,8 +58,8 @@ impl Observation {
             utilisation: utilisation_by_role(model, &kpis),
             waiting_time: waits.filter(|(_, wait)| wait.is_finite()).collect(),
             quarters: timeline.work_in_progress(settings.warm_up, timeline.last_arrival(), 4),
-            load: overload::load_by_team(model, &kpis),
-            is_saturated: overload::is_saturated(&kpis),
+            teams: overload::teams(model, &kpis),
+            is_saturated: overload::is_saturated(model, &kpis),
             others: Vec::new(),
             cases: kpis.cases,
             period: if kpis.period.is_finite() { kpis.period } else { 0.0 },

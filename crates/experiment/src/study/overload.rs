@@ -4,7 +4,7 @@
 use flowtwin_model::Model;
 use flowtwin_simulate::{Kpis, NEAR_SATURATION};
 use indexmap::IndexMap;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::observation::{Observation, keeps_growing};
 
@@ -13,7 +13,7 @@ const NOTABLE_SHARE: f64 = 0.01;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Overload {
-    /// The one with the most work for its time.
+    /// The one that falls furthest behind.
     pub team: String,
     /// Its demand over its capacity.
     pub load: f64,
@@ -31,9 +31,14 @@ impl Overload {
         {
             return None;
         }
-        let teams = runs.clone().next()?.load.keys();
-        let loads = teams.map(|team| (team, mean(&|run| run.load.get(team).copied().unwrap_or(0.0))));
-        let (team, load) = loads.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let teams = runs.clone().next()?.teams.keys();
+        let of_team = |team: &String, figure: fn(&TeamLoad) -> f64| {
+            mean(&|run| run.teams.get(team).map_or(0.0, figure))
+        };
+        // A large team that is a little short holds up more than a small one that is far too small.
+        let strain = |team: &&String| of_team(team, |own| (own.items - own.capacity).max(0.0) + own.load());
+        let team = teams.max_by(|a, b| strain(a).total_cmp(&strain(b)))?;
+        let load = of_team(team, TeamLoad::load);
         let growth = |run: &Observation| match run.quarters[..] {
             [_, second, _, fourth] => (fourth - second) / (run.period / 2.0) * 86_400.0,
             _ => 0.0,
@@ -42,22 +47,40 @@ impl Overload {
     }
 }
 
-pub(super) fn is_saturated(kpis: &Kpis) -> bool {
-    let saturated = kpis.resources.values().filter(|resource| resource.load >= NEAR_SATURATION);
-    saturated.map(|resource| resource.items).sum::<f64>() > NOTABLE_SHARE * kpis.items
+/// The items that a team got in a run, and those that it could have done while they came.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct TeamLoad {
+    items: f64,
+    capacity: f64,
 }
 
-/// Of the teams that do a notable share of the work. A resource without a team is its own.
-pub(super) fn load_by_team(model: &Model, kpis: &Kpis) -> IndexMap<String, f64> {
-    let mut teams: IndexMap<&String, [f64; 3]> = IndexMap::new();
+impl TeamLoad {
+    pub fn load(&self) -> f64 {
+        self.items / self.capacity
+    }
+}
+
+/// Whether a team is at its limit, or enough people with queues of their own are.
+pub(super) fn is_saturated(model: &Model, kpis: &Kpis) -> bool {
+    let beyond_limit = kpis.resources.values().filter(|resource| resource.load >= 1.0);
+    beyond_limit.map(|resource| resource.items - resource.items / resource.load).sum::<f64>()
+        > 5.0 * NOTABLE_SHARE * kpis.items
+        || teams(model, kpis).values().any(|team| team.load() >= NEAR_SATURATION)
+}
+
+/// Those that do a notable share of the work. A resource without a team is its own.
+pub(super) fn teams(model: &Model, kpis: &Kpis) -> IndexMap<String, TeamLoad> {
+    let mut teams: IndexMap<String, TeamLoad> = IndexMap::new();
     for (name, resource) in &model.resources {
         let members = resource.member_names(name).filter_map(|member| kpis.resources.get(&member));
-        for member in members.filter(|member| member.load.is_finite()) {
-            let sums = teams.entry(resource.team().unwrap_or(name)).or_default();
-            let on_duty = member.duty_time * f64::from(resource.capacity);
-            *sums = [sums[0] + member.load * on_duty, sums[1] + on_duty, sums[2] + member.items];
+        for member in members.filter(|member| member.load > 0.0) {
+            let team = teams.entry(resource.team().unwrap_or(name).clone()).or_default();
+            *team = TeamLoad {
+                items: team.items + member.items,
+                capacity: team.capacity + member.items / member.load,
+            };
         }
     }
-    let notable = teams.into_iter().filter(|(_, sums)| sums[2] > NOTABLE_SHARE * kpis.items);
-    notable.map(|(team, [claimed, on_duty, _])| (team.clone(), claimed / on_duty)).collect()
+    teams.retain(|_, team| team.items > NOTABLE_SHARE * kpis.items && team.capacity > 0.0);
+    teams
 }

@@ -1,7 +1,7 @@
 //! How the variants of a study are run: what the user chose, completed by pilot runs.
 
-use flowtwin_model::Duration;
 use flowtwin_model::time::timestamp;
+use flowtwin_model::{Duration, Model};
 use jiff::Timestamp;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -188,9 +188,9 @@ struct Pilot {
 impl Study {
     pub(super) fn settle(&self, options: &Options, watcher: &dyn Watcher) -> Result<Settings, Error> {
         options.check()?;
-        let (_, as_is) = self.build(0)?;
+        let as_is = self.build(0)?;
         let mut settings = Settings {
-            start: options.start.unwrap_or_else(|| timestamp(as_is.start(&Run::cases(1)))),
+            start: options.start.unwrap_or_else(|| timestamp(as_is.1.start(&Run::cases(1)))),
             warm_up: 0.0,
             warm_up_detected: options.warm_up == WarmUp::Detect,
             length: options.length.unwrap_or(Length::Cases(USUAL_CASES)),
@@ -231,7 +231,7 @@ impl Study {
         let probed = self.variants_to_probe();
         watcher.begin("Finding the warm-up", probed.len() as u64);
         let probe = |&variant: &usize| {
-            let pilot = self.pilot(variant, &self.build(variant)?.1, settings);
+            let pilot = self.pilot(variant, &self.build(variant)?, settings);
             watcher.advance();
             pilot
         };
@@ -242,7 +242,12 @@ impl Study {
         Ok((seconds / unit).ceil() * unit)
     }
 
-    fn pilot(&self, variant: usize, simulator: &Simulator, settings: &Settings) -> Result<Pilot, Error> {
+    fn pilot(
+        &self,
+        variant: usize,
+        (model, simulator): &(Model, Simulator),
+        settings: &Settings,
+    ) -> Result<Pilot, Error> {
         let run = |number| {
             let mut timeline = Timeline::new(settings.start.as_microsecond(), None);
             let kpis = simulator.run(&settings.run(FIRST_PILOT + number), &mut timeline);
@@ -262,7 +267,7 @@ impl Study {
             runs.iter().map(|(timeline, _)| timeline.work_in_progress(0.0, until, 4)).collect();
         // A process that has not yet filled also grows, but then its cases outlast a good part of the pilot.
         let filling =
-            (variant == 0 && slow_case > until / 2.0) || !runs.iter().any(|run| is_saturated(&run.1));
+            (variant == 0 && slow_case > until / 2.0) || !runs.iter().any(|run| is_saturated(model, &run.1));
         Ok(Pilot {
             // The rule is known to cut too early where the start-up fades into noise.
             warm_up: (2.0 * transient).max(slow_case),

@@ -25,6 +25,15 @@ const GOLDEN: f64 = 0.618_033_988_749_895;
 /// An item, and the share of its queue's work that the team does.
 pub(super) type Entry = (u32, f64);
 
+/// The outside delays that are looked for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Delays {
+    Any,
+    /// The wait that all items have in common is no delay.
+    NoTimers,
+    None,
+}
+
 pub(super) struct Backlog {
     /// The level from each moment on.
     steps: Vec<(Micros, f64)>,
@@ -34,6 +43,8 @@ pub(super) struct Backlog {
     pub not_ready_until: Vec<(u32, Micros)>,
     /// The share of the waiting, in open hours, that is outside delay.
     pub delayed_share: f64,
+    /// A new item is as likely to be taken as an old one, as in a list without any order.
+    pub is_memoryless: bool,
 }
 
 /// Items of one activity after one step, with their delays.
@@ -46,17 +57,16 @@ struct Group {
 }
 
 impl Backlog {
-    /// `entries` are in order of start; `open` is when anyone of the team is scheduled. With
-    /// `has_timers`, the wait that all items have in common counts as a delay too.
+    /// `entries` are in order of start; `open` is when anyone of the team is scheduled.
     pub fn of(
         index: &Index,
         entries: &[Entry],
         situations: &[Situation],
         open: &Spans,
-        has_timers: bool,
+        delays: Delays,
         is_ready_at_once: impl Fn(u32) -> bool,
     ) -> Self {
-        let mut groups = groups(index, entries, situations, open, has_timers);
+        let mut groups = groups(index, entries, situations, open, delays);
         let span =
             |pick: f64| quantile(entries.iter().map(|entry| index.item(entry.0).enabled).collect(), pick);
         let main_period = (span(0.05).unwrap_or(0), span(0.95).unwrap_or(0));
@@ -65,10 +75,22 @@ impl Backlog {
             let wait = |item: &WorkItem| open.length_in(item.enabled, item.start) as f64;
             group.entries.iter().map(|&(item, weight)| weight * wait(index.item(item))).sum()
         };
+        let waits = Vec::from_iter(
+            entries
+                .iter()
+                .map(|entry| open.length_in(index.item(entry.0).enabled, index.item(entry.0).start)),
+        );
+        // A tenth of exponential waits are below 0.105 of their mean.
+        let shortest = quantile(waits.clone(), 0.1).unwrap_or(0) as f64
+            / mean(waits.into_iter().map(|wait| wait as f64));
+        let on_open_clock =
+            groups.iter().filter(|group| group.in_open_hours).map(|group| group.entries.len()).sum::<usize>();
+        let is_memoryless = (0.06..0.16).contains(&shortest) && on_open_clock * 2 > entries.len();
         for group in &mut groups {
             let is_stated =
                 group.entries.first().is_some_and(|entry| is_ready_at_once(index.item(entry.0).activity));
-            if is_stated || group.delay(index, open) <= NEGLIGIBLE * waiting(group) {
+            if is_stated || delays == Delays::None || group.delay(index, open) <= NEGLIGIBLE * waiting(group)
+            {
                 group.clear(index);
             }
         }
@@ -92,6 +114,7 @@ impl Backlog {
         let bounds =
             |group: &Group| group.entries.iter().map(|entry| entry.0).zip(group.bounds.clone()).collect();
         Self {
+            is_memoryless,
             steps: Self::level(index, parts),
             noise: groups.iter().map(variance).sum::<f64>().sqrt(),
             not_ready_until: groups.iter().flat_map::<Vec<_>, _>(bounds).collect(),
@@ -140,7 +163,7 @@ fn groups(
     entries: &[Entry],
     situations: &[Situation],
     open: &Spans,
-    has_timers: bool,
+    delays: Delays,
 ) -> Vec<Group> {
     let kind = |item: u32| (index.item(item).activity, situations[item as usize].after[0]);
     let mut sizes = FxHashMap::<_, usize>::default();
@@ -154,8 +177,7 @@ fn groups(
     let mut all: Vec<_> = entries.iter().map(overtaken).collect();
     all.sort_by_key(|one| one.0);
     let group = |alike: &[(_, Entry, Micros)]| {
-        let [elapsed, in_open_hours] =
-            [None, Some(open)].map(|clock| Group::on(clock, index, alike, has_timers));
+        let [elapsed, in_open_hours] = [None, Some(open)].map(|clock| Group::on(clock, index, alike, delays));
         // Delays that run through the night make piles in the morning, which must not be assumed lightly.
         if elapsed.1 > in_open_hours.1 + 3.0 { elapsed.0 } else { in_open_hours.0 }
     };
@@ -169,7 +191,7 @@ impl Group {
         clock: Option<&Spans>,
         index: &Index,
         alike: &[(K, Entry, Micros)],
-        has_timers: bool,
+        delays: Delays,
     ) -> (Self, f64) {
         let reading = |time: Micros| clock.map_or(time, |open| open.clock(time));
         let sample = || {
@@ -179,8 +201,9 @@ impl Group {
         // No delay is shorter than the least that any item waited after it was last overtaken.
         let since_overtaken =
             |(_, entry, newest): &(K, Entry, Micros)| reading(index.item(entry.0).start) - reading(*newest);
-        let least =
-            quantile(alike.iter().map(since_overtaken).collect(), 0.001).filter(|_| has_timers).unwrap_or(0);
+        let least = quantile(alike.iter().map(since_overtaken).collect(), 0.001)
+            .filter(|_| delays == Delays::Any)
+            .unwrap_or(0);
         let bounds = |(item, newest): (&WorkItem, Micros)| {
             let (enabled, start) = (reading(item.enabled), reading(item.start));
             (((newest + least).min(start) - enabled) as f64, (start - enabled) as f64)

@@ -26,7 +26,7 @@ pub(super) fn detect(index: &Index, duty: &Duty, members: &[usize]) -> Vec<Optio
         if found * 3 >= members.len() {
             let usual = median(own.iter().flatten().copied()).filter(|_| found * 2 >= members.len());
             let limit = |(days, own): (&Days, Option<f64>)| {
-                let edge = own.or(usual.filter(|&edge| days.before_last(measure, 0.85) <= Some(edge)))?;
+                let edge = own.or(usual.filter(|&edge| days.before_last(measure, 0.75) <= Some(edge)))?;
                 let limit = match measure {
                     Measure::Items => DailyLimit::Items(edge as u32 + 1),
                     Measure::Work => DailyLimit::Work(Duration::from_seconds(edge).rounded()),
@@ -96,10 +96,11 @@ impl<'a> Days<'a> {
     /// The most after which they still begin an item, if it is sharp and not set by closing time.
     fn edge(&self, measure: Measure) -> Option<f64> {
         // An item that was left overnight counts on the day of its completion if it has no start.
-        let (top, near) = if self.has_starts() { (0.95, 0.75) } else { (0.88, 0.6) };
+        let (top, near) = if self.has_starts() { (0.95, 0.75) } else { (0.78, 0.5) };
         let edge = self.before_last(measure, top).filter(|_| self.days.len() >= FEWEST_DAYS)?;
         let usual = self.usual(measure);
         (edge >= 2.0 * usual && edge - self.before_last(measure, near)? <= SHARP * usual).then_some(())?;
+        (self.before_last(measure, 0.97)? <= edge + usual).then_some(())?;
         let time_left = |position: u32| {
             let (item, local) = (self.index.item(position), &self.index.local);
             seconds(self.duty.on_duty(

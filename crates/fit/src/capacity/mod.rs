@@ -5,8 +5,10 @@
 
 mod backlog;
 mod daily_limit;
+mod evidence;
 mod gaps;
 mod idle;
+mod lists;
 mod people;
 mod plateau;
 mod starts;
@@ -24,28 +26,14 @@ use crate::staff::Staff;
 use crate::summary::mean;
 use crate::teams::Queues;
 use crate::waiting::situation::Situation;
-use backlog::{Backlog, Entry};
+use evidence::Finding;
 use gaps::{Gap, Sample};
 use people::Record;
-use plateau::Plateau;
 
 pub use starts::settle_estimated_starts;
 
 /// With more items in hand at once, a resource is a machine or a whole department.
 const MOST_IN_HAND: u32 = 4;
-const FEWEST_ITEMS: usize = 60;
-/// A plateau must rest on this many whole gaps.
-const FEWEST_ON_PLATEAU: f64 = 100.0;
-/// Gaps below this share of an item's time are no more than picking it up.
-const PICKING_UP: f64 = 0.04;
-/// Chance alone spreads the backlog about this far above any level, in units of its noise.
-const WIDTH_BY_CHANCE: f64 = 1.1;
-/// A team whose time for an item may differ more than this between weeks has no fixed limit.
-const STEADY: f64 = 0.14;
-/// With less of its waiting in outside delays, a team's waits are a measure of its capacity.
-const MOSTLY_QUEUEING: f64 = 0.2;
-/// With more of it there, the backlog rests mainly on the estimate of those delays.
-const MOSTLY_DELAYED: f64 = 0.7;
 const CURVE_POINTS: usize = 10;
 
 /// What an activity's waiting says about a backlog.
@@ -83,8 +71,10 @@ pub struct Team {
 }
 
 impl Team {
-    pub(crate) fn shows_its_limit(&self) -> bool {
-        self.evidence != Evidence::NeverAtLimit || self.daily_limits.iter().all(Option::is_some)
+    /// Whether the log shows how it limits its time on this process.
+    pub(crate) fn has_habits(&self) -> bool {
+        matches!(self.evidence, Evidence::LevelsOff | Evidence::FollowsBacklog)
+            || self.daily_limits.iter().all(Option::is_some)
     }
 
     /// The factor on its availability at which those who do most of its work would give it all their time.
@@ -113,17 +103,6 @@ pub(crate) struct Estimator<'a> {
     pub last_arrival: Micros,
     /// Whether `duty` has absences of whole days only. Shorter ones hide gaps, so no limit can be read then.
     pub by_whole_days: bool,
-}
-
-/// What a team's lists of waiting items show.
-#[derive(Default)]
-struct Lists {
-    under_backlog: Vec<Gap>,
-    noise: f64,
-    delayed_share: f64,
-    not_ready_until: Vec<(u32, Micros)>,
-    /// Members, with the items that came to their empty list without any delay.
-    into_empty: Vec<(Vec<usize>, Vec<u32>)>,
 }
 
 impl Estimator<'_> {
@@ -167,73 +146,25 @@ impl Estimator<'_> {
             return team;
         }
 
-        let mut lists = self.lists(role, &mut gaps, true);
-        let attention = |lists: &Lists| {
-            let least_backlog = (3.0 * role.members.len() as f64).max(6.0 * lists.noise);
-            let pressed = Sample::of(lists.under_backlog.iter().copied(), tolerance);
-            plateau::attention(&pressed, service, least_backlog)
-        };
-        let is_steady = |sample: &Sample| {
-            self.by_whole_days
-                && plateau::weekly_variation(index, sample).1 <= STEADY * (service + sample.mean)
-        };
-        // Under a standing backlog every item waits for long, which is then no sign of a fixed delay.
-        let mut law =
-            attention(&lists).filter(|law| lists.delayed_share < MOSTLY_DELAYED && is_steady(&law.1));
-        if law.is_some() {
-            lists = self.lists(role, &mut gaps, false);
-            law = attention(&lists);
-        }
         let overall = Sample::of(gaps.iter().flatten().copied(), tolerance);
-        let found = plateau::find(index, &lists.under_backlog, lists.noise > 1.0);
-        team.queues = found.is_some() && lists.delayed_share < MOSTLY_QUEUEING;
-        let mut sample = &overall;
-        if let Some((attention, steady)) = &law {
-            (team.evidence, team.queues, sample) = (Evidence::FollowsBacklog, true, steady);
-            team.backlog_reach =
-                attention.greatest_backlog.map(|greatest| greatest / attention.usual_backlog);
-        } else if let Some(Plateau { sample: level, width }) = &found {
-            // A backlog that is only an estimate must show its worth: output under it must be above average.
-            let is_real =
-                lists.delayed_share < MOSTLY_DELAYED || level.mean + 2.0 * level.error() < overall.mean;
-            let is_wide = *width >= WIDTH_BY_CHANCE * lists.noise;
-            if level.mean <= PICKING_UP * service {
-                (team.evidence, sample) = (Evidence::FullTime, level);
-            } else if level.whole >= FEWEST_ON_PLATEAU && is_real && is_wide && is_steady(level) {
-                (team.evidence, sample) = (Evidence::LevelsOff, level);
-            }
-        }
-
-        let mut gap = sample.mean;
-        if team.evidence == Evidence::NeverAtLimit {
-            let best_weeks = overall.mean - 1.3 * plateau::weekly_variation(index, &overall).0;
-            gap = best_weeks
-                .max(0.5 * (service + gap) - service)
-                .min(found.as_ref().map_or(gap, |top| top.sample.mean))
-                .max(0.0);
-        }
+        let finding = self.judge(role, &mut gaps, &overall, service, team.has_starts);
+        let Finding { evidence, queues, gap, attention, ref sample, ref lists, .. } = finding;
+        (team.evidence, team.queues) = (evidence, queues);
+        team.backlog_reach = attention.and_then(|law| Some(law.greatest_backlog? / law.usual_backlog));
         let spread = mean(all_items().map(|item| (service_of(item) - service).powi(2)));
         let of_service = spread / all_items().count() as f64;
-        team.error = (sample.error().powi(2) + of_service).sqrt() / (service + sample.mean);
-        team.curve = curve(&gaps, service, gap).filter(|_| found.is_some()).collect();
-        let is_limited = matches!(team.evidence, Evidence::LevelsOff | Evidence::FollowsBacklog)
-            || team.daily_limits.iter().all(Option::is_some);
+        team.error = (finding.error.powi(2) + of_service).sqrt() / (service + sample.mean);
+        team.curve = curve(&gaps, service, gap).filter(|_| !lists.under_backlog.is_empty()).collect();
         let away_when_idle = if team.evidence == Evidence::LevelsOff && team.has_starts {
-            self.away_when_idle(role, &lists, &gaps, sample)
+            self.away_when_idle(role, lists, &gaps, sample)
         } else {
             0.0
         };
-        let habits = people::Habits {
-            sample,
-            overall: &overall,
-            gap,
-            away_when_idle,
-            attention: law.as_ref().map(|law| law.0),
-        };
+        let habits = people::Habits { sample, overall: &overall, gap, away_when_idle, attention };
         let record = |&resource: &usize| self.can_have_other_work(resource).then(|| self.record(resource));
         team.other_work = habits.of_members(&team, &Vec::from_iter(role.members.iter().map(record)));
-        if is_limited {
-            team.not_ready_until = lists.not_ready_until;
+        if team.has_habits() {
+            team.not_ready_until = finding.lists.not_ready_until;
         }
         team
     }
@@ -277,97 +208,6 @@ impl Estimator<'_> {
         // A log of the cases that began in some period lacks the work on those that began later.
         gaps.retain(|gap| gap.from <= self.last_arrival);
         (gaps, limit)
-    }
-
-    /// One list for the team, or one for each member if most items wait for one person.
-    fn lists(&self, role: &Role, gaps: &mut [Vec<Gap>], has_timers: bool) -> Lists {
-        let index = self.index;
-        let own = || role.members.iter().flat_map(|&resource| &index.by_resource[resource]).copied();
-        let is_personal = |item: &u32| self.own_queues[index.item(*item).activity as usize];
-        let can_wait = |item: &u32| {
-            let work = index.item(*item);
-            let opens_case =
-                work.enabled_estimated && index.log.cases[work.case as usize].items.start == *item as usize;
-            !opens_case && self.waiting[work.activity as usize] != Waiting::Outside
-        };
-        let entries: Vec<(Vec<usize>, Vec<Entry>)> = if own().filter(is_personal).count() * 2 > own().count()
-        {
-            let of_member = |(member, &resource): (usize, &usize)| {
-                let items = index.by_resource[resource].iter().copied().filter(is_personal).filter(can_wait);
-                (vec![member], items.map(|item| (item, 1.0)).collect())
-            };
-            role.members.iter().enumerate().map(of_member).collect()
-        } else {
-            let mut entries: Vec<Entry> =
-                self.shared_entries(role).filter(|entry| can_wait(&entry.0)).collect();
-            entries.sort_by_key(|entry| index.item(entry.0).start);
-            vec![((0..role.members.len()).collect(), entries)]
-        };
-        let (mut lists, mut weight) = (Lists::default(), 0.0);
-        let roster = |member: usize| &self.duty.rosters[role.members[member]];
-        for (members, entries) in entries.into_iter().filter(|list| list.1.len() >= FEWEST_ITEMS) {
-            let open: Spans = members.iter().flat_map(|&member| roster(member).scheduled.iter()).collect();
-            let is_ready = |activity: u32| self.waiting[activity as usize] == Waiting::Queueing;
-            let backlog = Backlog::of(index, &entries, self.situations, &open, has_timers, is_ready);
-            let ready = backlog.above_floor();
-            for &member in &members {
-                lists.under_backlog.extend(gaps::under_backlog(
-                    &mut gaps[member],
-                    &backlog,
-                    &ready,
-                    &roster(member).present,
-                ));
-            }
-            let size = entries.len() as f64;
-            weight += size;
-            lists.noise += (backlog.noise - lists.noise) * size / weight;
-            lists.delayed_share += (backlog.delayed_share - lists.delayed_share) * size / weight;
-            let is_first = |&&(item, until): &&(u32, Micros)| {
-                let item = index.item(item);
-                backlog.noise == 0.0 && until == item.enabled && backlog.at(item.enabled - 1) < 0.5
-            };
-            lists.into_empty.push((
-                members,
-                backlog.not_ready_until.iter().filter(is_first).map(|first| first.0).collect(),
-            ));
-            let is_own = |bound: &(u32, Micros)| {
-                index.item(bound.0).resource.is_some_and(|one| role.members.contains(&(one as usize)))
-            };
-            lists.not_ready_until.extend(backlog.not_ready_until.into_iter().filter(is_own));
-        }
-        lists
-    }
-
-    /// All items of the queues that the team serves, each by the share of its queue that the team does.
-    /// Counting only those that it went on to take would let the future into the backlog.
-    fn shared_entries<'s>(&'s self, role: &Role) -> impl Iterator<Item = Entry> + 's {
-        let mut is_member = vec![false; self.index.by_resource.len()];
-        role.members.iter().for_each(|&member| is_member[member] = true);
-        let served = self
-            .queues
-            .by_activity
-            .iter()
-            .flatten()
-            .filter(|queue| queue.people.iter().any(|&one| is_member[one]));
-        let share = |items: &[u32]| {
-            let sample = items.iter().step_by(items.len() / 2000 + 1);
-            crate::summary::share(
-                sample.map(|&item| self.index.item(item).resource.is_some_and(|one| is_member[one as usize])),
-            )
-        };
-        let served: Vec<_> =
-            served.map(|queue| (queue, share(&queue.items))).filter(|queue| queue.1 >= 0.05).collect();
-        served.into_iter().flat_map(|(queue, share)| queue.items.iter().map(move |&item| (item, share)))
-    }
-
-    fn away_when_idle(&self, role: &Role, lists: &Lists, gaps: &[Vec<Gap>], sample: &Sample) -> f64 {
-        let of_list = |(members, items): &(Vec<usize>, Vec<u32>)| {
-            let person =
-                |&member: &usize| (&gaps[member][..], &self.duty.rosters[role.members[member]].present);
-            let items: Vec<&WorkItem> = self.index.items(items).collect();
-            idle::away_when_idle(self.index, &items, &Vec::from_iter(members.iter().map(person)), sample)
-        };
-        mean(lists.into_empty.iter().map(of_list))
     }
 }
 

@@ -43,8 +43,8 @@ pub(super) fn find(index: &Index, gaps: &[Gap], uncertain: bool) -> Option<Plate
     Some(Plateau { sample, width })
 }
 
-/// If the time for an item keeps falling as the backlog grows: by what law, the gaps as they would be at
-/// the usual backlog, and the greatest backlog seen. `service` is the mean, in seconds.
+/// If the time for an item keeps falling as the backlog grows: by what law, and the gaps as they would be at
+/// the usual backlog. `service` is the mean, in seconds.
 pub(super) fn attention(sample: &Sample, service: f64, least_backlog: f64) -> Option<(Attention, Sample)> {
     let gaps = || sample.gaps.iter().filter(|(gap, _)| gap.backlog >= least_backlog);
     let backlog = |share: f64| quantile(gaps().map(|(gap, _)| gap.backlog).collect(), share);
@@ -84,8 +84,14 @@ pub(super) fn attention(sample: &Sample, service: f64, least_backlog: f64) -> Op
     Some((attention, Sample { pauses: sample.pauses, ..Sample::of(gaps().map(steady), 0.0) }))
 }
 
-/// How much the mean gap differs from week to week beyond chance, and the most that it may, in seconds.
-pub(super) fn weekly_variation(index: &Index, sample: &Sample) -> (f64, f64) {
+/// The standard deviation of the mean gap from week to week, beyond chance, in seconds.
+pub(super) struct WeeklyVariation {
+    pub seen: f64,
+    pub at_most: f64,
+    pub weeks: f64,
+}
+
+pub(super) fn weekly_variation(index: &Index, sample: &Sample) -> WeeklyVariation {
     let mut people = FxHashMap::<usize, (f64, f64)>::default();
     for (gap, length) in &sample.gaps {
         let sums = people.entry(gap.member).or_default();
@@ -99,11 +105,12 @@ pub(super) fn weekly_variation(index: &Index, sample: &Sample) -> (f64, f64) {
     }
     let (count, freedom) = (sample.gaps.len() as f64, weeks.len() as f64 - 1.0);
     if freedom < 2.0 {
-        return (0.0, f64::INFINITY);
+        return WeeklyVariation { seen: 0.0, at_most: f64::INFINITY, weeks: 1.0 };
     }
     let between: f64 = weeks.values().map(|(sum, size)| sum * sum / size).sum();
     let within = (squares - between) / (count - freedom - 1.0).max(1.0);
     let weight = count - weeks.values().map(|week| week.1 * week.1).sum::<f64>() / count;
     let excess = ((between - freedom * within) / weight).max(0.0);
-    (excess.sqrt(), (excess + (2.0 * freedom).sqrt() * within / weight).sqrt())
+    let at_most = (excess + (2.0 * freedom).sqrt() * within / weight).sqrt();
+    WeeklyVariation { seen: excess.sqrt(), at_most, weeks: freedom + 1.0 }
 }

@@ -164,7 +164,7 @@ impl Evidence {
 
 /// An absence without the days on which it began and ended, unless the log did so too.
 pub(super) fn whole_days_of(index: &Index, (from, until): Span) -> Span {
-    match inner_days(index, (from, until)) {
+    match inner_days(index, (from - 1, until)) {
         (first, last) if first == last => (first, last),
         (first, last) => (
             if from <= index.period.0 { from } else { first },

@@ -68,7 +68,7 @@ pub(super) fn headline(results: &Results) -> String {
     } else if changes().any(|(_, change)| change.estimate.mean.abs() >= MATTERS * as_is) {
         "No scenario changes the mean flow time by more than chance".into()
     } else if !others.is_empty() {
-        format!("No scenario changes the mean flow time by as much as {}", percent(MATTERS))
+        format!("No scenario changes the mean flow time by as much as {:.0}%", MATTERS * 100.0)
     } else if let Some(strongest) = findings.sensitivity.first().filter(|first| matters(&first.swing, as_is))
     {
         format!("The {} moves flow time most", strongest.parameter)
