@@ -7,6 +7,7 @@
 use flowtwin_log::{Micros, WorkLog};
 
 use crate::duty::Duty;
+use crate::index::Index;
 use crate::summary::quantile;
 
 /// Replaces the estimated starts of items that name a resource.
@@ -19,6 +20,9 @@ pub fn settle_estimated_starts(log: &mut WorkLog) {
     let opens_case = |log: &WorkLog, at: usize| {
         log.items[at].enabled_estimated && log.cases[log.items[at].case as usize].items.start == at
     };
+    if Index::of(log).dates_only {
+        return;
+    }
     let first_guess: Vec<Micros> = log.items.iter().map(|item| item.start).collect();
     for &at in &done {
         let item = &mut log.items[at];
