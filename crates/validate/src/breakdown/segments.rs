@@ -1,7 +1,7 @@
 //! Splits cases by a case attribute, and tells whether flow time differs between the parts.
 
 use flowtwin_log::{Attribute, Value, Values};
-use flowtwin_model::units::number;
+use flowtwin_model::units::{count, number};
 use rustc_hash::FxHashMap;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -24,6 +24,11 @@ fn as_number(value: Value<'_>) -> Option<f64> {
         Value::Number(number) => Some(number),
         _ => None,
     }
+}
+
+/// A bound is a value of the attribute, so a whole one is shown as it is.
+fn written(bound: f64) -> String {
+    if bound.fract() == 0.0 && (0.0..1e15).contains(&bound) { count(bound as u64) } else { number(bound) }
 }
 
 impl Split {
@@ -57,7 +62,7 @@ impl Split {
         let mut labels = match self {
             Self::Values(values) => [&values[..], &["(other values)".into()]].concat(),
             Self::Ranges(bounds) => {
-                let bounds = Vec::from_iter(bounds.iter().map(|&bound| number(bound)));
+                let bounds = Vec::from_iter(bounds.iter().map(|&bound| written(bound)));
                 let between = bounds.windows(2).map(|pair| format!("over {} to {}", pair[0], pair[1]));
                 let (lowest, highest) = (
                     bounds.first().map(|bound| format!("up to {bound}")),

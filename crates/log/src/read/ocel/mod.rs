@@ -85,7 +85,7 @@ impl Ocel {
                     "{:?} ({}, {})",
                     shorten(name, 60),
                     counted(objects, "object"),
-                    counted(self.links_of(kind).len(), "event")
+                    counted(self.links_of(kind).chunk_by(|a, b| a.0 == b.0).count(), "event")
                 )
             };
             let types = Vec::from_iter((0..).zip(self.types.names.iter()).take(30).map(describe));
