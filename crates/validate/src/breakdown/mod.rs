@@ -16,7 +16,7 @@ use segments::{Split, explained, ranks};
 
 const MOST_VARIANTS: usize = 10;
 const MOST_ATTRIBUTES: usize = 5;
-/// A small log is simulated more often, up to about this many items in all.
+/// A small log is simulated more often, and a large one is sampled, to keep about this many items.
 const ITEMS: usize = 100_000;
 const MOST_REPLICATIONS: usize = 10;
 
@@ -203,6 +203,7 @@ fn simulate(real: &WorkLog, model: &Model, cases: usize, seed: u64) -> Result<Wo
         simulator: &simulator,
         real,
         run: 0,
+        stride: cases.div_ceil(wanted).max(1) as u64,
         ended: Default::default(),
     };
     simulator.activities().iter().for_each(|name| _ = recorder.builder.activity(name));
@@ -229,6 +230,8 @@ struct Recorder<'a> {
     simulator: &'a Simulator,
     real: &'a WorkLog,
     run: u64,
+    /// One in this many cases is kept.
+    stride: u64,
     ended: rustc_hash::FxHashSet<String>,
 }
 
@@ -240,6 +243,9 @@ impl Recorder<'_> {
 
 impl Sink for Recorder<'_> {
     fn item(&mut self, item: &Item) {
+        if !item.case.is_multiple_of(self.stride) {
+            return;
+        }
         let case = self.builder.case(&self.id(item.case));
         self.builder.push(new_item(case, item));
         for attribute in &self.real.case_attributes {
@@ -255,7 +261,9 @@ impl Sink for Recorder<'_> {
     }
 
     fn case(&mut self, case: &CaseEnd) {
-        self.ended.insert(self.id(case.case));
+        if case.case.is_multiple_of(self.stride) {
+            self.ended.insert(self.id(case.case));
+        }
     }
 }
 
