@@ -133,7 +133,7 @@ fn try_flags(usual: &str, table: &str) -> Vec<String> {
         };
         let call = match call.split(' ').next() {
             Some(first) if first == command => call.to_owned(),
-            Some(log) if !log.is_empty() => usual.replace("log.csv", log),
+            _ if !call.is_empty() => usual.replace("log.csv", call),
             _ => usual.to_owned(),
         };
         let mut words = Vec::from_iter(call.split(' '));
