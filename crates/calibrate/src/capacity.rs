@@ -9,7 +9,9 @@ use flowtwin_simulate::Error;
 
 use crate::trial::{Observed, QUICK_ITEMS, Trial, Trials};
 
-const MOST_ROUNDS: usize = 14;
+const MOST_ROUNDS: usize = 12;
+/// After so many rounds, only runaway queues are worth another trial.
+const ROUNDS_FOR_ALL: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Queue {
@@ -30,14 +32,19 @@ pub(crate) fn repair(
     let mut past = trials.past(adjustments, QUICK_ITEMS)?;
     let mut first_seen = vec![None; adjustments.len()];
     let mut runaway = Vec::new();
-    for _ in 0..MOST_ROUNDS {
+    for round in 0..MOST_ROUNDS {
         let mut changed = false;
         runaway.clear();
         for (activity, adjustment) in adjustments.iter_mut().enumerate() {
             let wait = past.waited[activity].mean_inside();
             let queue = judge(wait, activity, parameters, observed);
             let allowed = |step: &ExtraCapacity| {
-                queue >= if step.is_assumed() { Queue::Runaway } else { Queue::TooLong }
+                queue
+                    >= if step.is_assumed() || round >= ROUNDS_FOR_ALL {
+                        Queue::Runaway
+                    } else {
+                        Queue::TooLong
+                    }
             };
             match (queue > Queue::AsInTheLog)
                 .then(|| parameters.next_extra_capacity(activity, adjustment.extra))

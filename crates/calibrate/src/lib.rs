@@ -15,6 +15,7 @@ mod teams;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod window;
 
 use flowtwin_discover::{ControlFlow, Options};
 use flowtwin_fit::{Adjustment, Censoring, Ending, Parameters};
@@ -178,9 +179,11 @@ fn calibrate_on(
         joint.require_partners(log, &mut model);
         model
     };
+    let tried = window::of(&work, cut);
     let (teams, mut trials) =
-        (parameters.teams(), Trials::new(&work, cut, &parameters, settings.seed, &assemble));
-    let observed = Observed::of(&work, cut, teams);
+        (parameters.teams(), Trials::new(&tried, cut, &parameters, settings.seed, &assemble));
+    let observed =
+        Observed { is_whole_log: tried.items.len() == work.items.len(), ..Observed::of(&tried, cut, teams) };
     let mut adjustments = vec![Adjustment::default(); work.activities.len()];
     let mut warnings = limits_of(log, cut);
     trials.variant = availability::full_time(teams);

@@ -10,6 +10,8 @@ pub(crate) struct Observed<'a> {
     pub resources: &'a [String],
     pub activities: Vec<ObservedActivity>,
     pub teams: Vec<ObservedTeam>,
+    /// Otherwise these are a part of the cases that the model was fitted to, and differ from them by chance.
+    pub is_whole_log: bool,
     pub cases: f64,
     pub mean_flow_time: f64,
     /// The standard error of that mean.
@@ -52,6 +54,7 @@ impl<'a> Observed<'a> {
             resources: &log.resources,
             activities: activities(log, cases),
             teams: of_teams(log, teams, cases),
+            is_whole_log: true,
             cases,
             mean_flow_time: flow_time.0,
             flow_time_error: (flow_time.1 / cases).sqrt(),

@@ -22,6 +22,7 @@ pub(crate) fn rescale(
     trial: &mut Trial,
 ) -> Result<Vec<String>, Error> {
     let at_first: Vec<f64> = trial.waited.iter().map(Waited::mean_inside).collect();
+    let errors = if observed.is_whole_log { 2.0 } else { 3.0 };
     for _ in 0..ROUNDS {
         let mut changed = false;
         for (activity, (adjustment, simulated)) in adjustments.iter_mut().zip(&trial.waited).enumerate() {
@@ -35,7 +36,7 @@ pub(crate) fn rescale(
                     changed = true;
                 }
             } else if outside > 0.0
-                && (left_over - outside).abs() > (2.0 * simulated.outside_error()).max(0.02 * waited)
+                && (left_over - outside).abs() > (errors * simulated.outside_error()).max(0.02 * waited)
             {
                 let greatest = ALLOWANCE * parameters.greatest_outside_factor(activity);
                 let factor =

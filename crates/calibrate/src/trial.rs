@@ -1,5 +1,7 @@
 //! Runs of a model in the making, with the waiting for each activity and the load on each team.
 
+use std::sync::Mutex;
+
 use flowtwin_fit::{Adjustment, Censoring, Ending, Parameters, Team};
 use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::{Alternative, Model};
@@ -7,8 +9,8 @@ use flowtwin_simulate::{Budget, Error, Excess, Inflow, Item, Run, Simulator, Sin
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::WaitingShares;
 pub(crate) use crate::observed::Observed;
+use crate::{WaitingShares, window};
 
 /// Enough for the means of all but rare activities.
 pub(crate) const ITEMS: usize = 120_000;
@@ -88,6 +90,10 @@ impl Workload {
     }
 }
 
+/// What a trial differs from others in, with its replications.
+type Setup = (Alternative, Vec<Adjustment>, usize);
+
+#[derive(Clone)]
 pub(crate) struct Trial {
     pub people: FxHashMap<String, Workload>,
     pub teams: Vec<Workload>,
@@ -158,6 +164,10 @@ pub(crate) struct Trials<'a> {
     log: &'a WorkLog,
     assemble: &'a (dyn Fn(&[Adjustment]) -> Model + Sync),
     arrivals: Vec<Micros>,
+    /// Of one run, in plain items.
+    cost: usize,
+    /// The latest trial with the log's arrivals. One step often ends with the trial that the next begins with.
+    latest: Mutex<Option<(Setup, Trial)>>,
     budget: Budget,
     until: Option<Micros>,
     future: Micros,
@@ -180,6 +190,8 @@ impl<'a> Trials<'a> {
             assemble,
             arrivals,
             budget: flowtwin_validate::simulated::budget(log),
+            cost: ((log.items.len() as f64 * window::cost_of_item(log)) as usize).max(1),
+            latest: Mutex::new(None),
             until,
             future: parameters.future(),
             teams: parameters.teams(),
@@ -200,7 +212,15 @@ impl<'a> Trials<'a> {
         items: usize,
     ) -> Result<Trial, Error> {
         let run = Run { stop: self.until, ..Run::new(Inflow::At(&self.arrivals)) };
-        self.run(&self.model(variant, adjustments), run, items)
+        let setup = (variant.clone(), adjustments.to_vec(), self.replications(items));
+        let known =
+            self.latest.lock().ok().and_then(|latest| latest.clone()).filter(|latest| latest.0 == setup);
+        let trial = known
+            .map_or_else(|| self.run(&self.model(variant, adjustments), run, items), |known| Ok(known.1))?;
+        if let Ok(mut latest) = self.latest.lock() {
+            *latest = Some((setup, trial.clone()));
+        }
+        Ok(trial)
     }
 
     pub fn future_as(
@@ -214,8 +234,7 @@ impl<'a> Trials<'a> {
 
     /// After the log's end, with no more cases than it has.
     pub fn future_of(&self, model: &Model, items: usize) -> Result<Trial, Error> {
-        let cases =
-            (self.arrivals.len() * items / self.log.items.len().max(1)).clamp(1, self.arrivals.len().max(1));
+        let cases = (self.arrivals.len() * items / self.cost).clamp(1, self.arrivals.len().max(1));
         self.run(model, Run { start: Some(self.future), ..Run::cases(cases as u64) }, items)
     }
 
@@ -226,7 +245,7 @@ impl<'a> Trials<'a> {
     }
 
     pub fn replications(&self, items: usize) -> usize {
-        (items / self.log.items.len().max(1)).clamp(1, MOST_REPLICATIONS)
+        (items / self.cost).clamp(1, MOST_REPLICATIONS)
     }
 
     fn run(&self, model: &Model, run: Run, items: usize) -> Result<Trial, Error> {
