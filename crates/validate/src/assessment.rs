@@ -7,8 +7,8 @@ use flowtwin_simulate::{Budget, Error, Estimate, Excess, Kpis, Run, Simulator};
 use rayon::prelude::*;
 
 use crate::follow_up::FollowUp;
-use crate::portrait::{Portrait, Portraits};
 use crate::simulated::{self, Recorded};
+use crate::statistics::{ComparedLogs, LogStatistics};
 use crate::{LoadResponse, NaiveForecast, Profile, Recording, Trust, Validation};
 
 /// Small logs are simulated more often, up to about this many items in all.
@@ -20,8 +20,8 @@ const LEAST_HELD_OUT: usize = 20;
 /// A real log beside simulated ones.
 pub struct Comparison {
     pub validation: Validation,
-    real: Portrait,
-    simulated: Vec<Portrait>,
+    real: LogStatistics,
+    simulated: Vec<LogStatistics>,
 }
 
 impl Comparison {
@@ -30,20 +30,24 @@ impl Comparison {
         Self::new(&real, mine(&real, None), vec![mine(&simulated, None)])
     }
 
-    fn new(log: &WorkLog, (profile, real): (Profile, Portrait), simulated: Vec<(Profile, Portrait)>) -> Self {
+    fn new(
+        log: &WorkLog,
+        (profile, real): (Profile, LogStatistics),
+        simulated: Vec<(Profile, LogStatistics)>,
+    ) -> Self {
         let (profiles, simulated): (Vec<_>, _) = simulated.into_iter().unzip();
         Self { validation: Validation::of(log, &profile, &profiles), real, simulated }
     }
 
-    pub fn portraits(&self) -> Portraits<'_> {
-        Portraits { real: &self.real, simulated: &self.simulated }
+    pub fn statistics(&self) -> ComparedLogs<'_> {
+        ComparedLogs { real: &self.real, simulated: &self.simulated }
     }
 }
 
-fn mine(log: &WorkLog, still_running: Option<f64>) -> (Profile, Portrait) {
+fn mine(log: &WorkLog, still_running: Option<f64>) -> (Profile, LogStatistics) {
     let measured = flowtwin_fit::measure(log);
     let profile = || Profile { still_running, ..Profile::measured(log, &measured) };
-    rayon::join(profile, || Portrait::of(log, &measured))
+    rayon::join(profile, || LogStatistics::of(log, &measured))
 }
 
 pub struct Assessment {

@@ -3,7 +3,7 @@
 use flowtwin_experiment::forecast::{Backlog, Band, CaseOutlook, Forecast, Outlook};
 use flowtwin_model::units::{count, counted, duration, duration_like, percent};
 use flowtwin_simulate::Estimate;
-use flowtwin_validate::portrait::local_seconds;
+use flowtwin_validate::statistics::local_seconds;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 

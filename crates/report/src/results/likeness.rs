@@ -5,7 +5,9 @@ use flowtwin_model::units;
 use flowtwin_simulate::Estimate;
 
 use super::{LOG, SIMULATION};
-use flowtwin_validate::portrait::{HOURS_IN_WEEK, Portrait, Portraits, Sample, Work, by_hour_of_week};
+use flowtwin_validate::statistics::{
+    ComparedLogs, HOURS_IN_WEEK, LogStatistics, Sample, Work, by_hour_of_week,
+};
 
 const DAY: f64 = 86_400.0;
 const POINTS: usize = 80;
@@ -13,7 +15,7 @@ const POINTS: usize = 80;
 const RUNS_FOR_BAND: usize = 3;
 const MOST_ACTIVITIES: usize = 12;
 
-pub(super) fn section(logs: Portraits, held_out: Option<Portraits>) -> Section {
+pub(super) fn section(logs: ComparedLogs, held_out: Option<ComparedLogs>) -> Section {
     let band = if logs.simulated.len() >= RUNS_FOR_BAND {
         format!(
             "A band holds about 95% of what single runs of the model give, judged from {} runs.",
@@ -27,7 +29,7 @@ pub(super) fn section(logs: Portraits, held_out: Option<Portraits>) -> Section {
         held_out.map(|later| flow_times("How long later cases take, which the model had not seen", later)),
     );
     charts.extend([arrivals(logs), work_in_progress(logs)]);
-    let arrivals_by_hour = |log: &Portrait| by_hour_of_week(log.arrivals.iter().copied());
+    let arrivals_by_hour = |log: &LogStatistics| by_hour_of_week(log.arrivals.iter().copied());
     let weeks = [
         weeks("When cases arrive", logs, arrivals_by_hour),
         weeks("When work starts", logs, |log| log.starts_by_hour.clone()),
@@ -50,9 +52,9 @@ pub(super) fn section(logs: Portraits, held_out: Option<Portraits>) -> Section {
 
 /// Both sides' values at each of `xs`. `variance` is that of a value under independent cases.
 fn lines(
-    logs: Portraits,
+    logs: ComparedLogs,
     xs: &[f64],
-    values: impl Fn(&Portrait) -> Vec<f64>,
+    values: impl Fn(&LogStatistics) -> Vec<f64>,
     variance: impl Fn(f64) -> f64,
     most: f64,
 ) -> Vec<Series> {
@@ -75,8 +77,8 @@ fn evenly(from: f64, to: f64) -> Vec<f64> {
     (0..=POINTS).map(|step| from + (to - from) * step as f64 / POINTS as f64).collect()
 }
 
-fn flow_times(title: &str, logs: Portraits) -> Chart {
-    let sorted = |log: &Portrait| {
+fn flow_times(title: &str, logs: ComparedLogs) -> Chart {
+    let sorted = |log: &LogStatistics| {
         let mut times = log.flow_times.clone();
         times.sort_unstable_by(f64::total_cmp);
         times
@@ -96,7 +98,7 @@ fn flow_times(title: &str, logs: Portraits) -> Chart {
     } else {
         evenly(0.0, longest)
     };
-    let done_within = |log: &Portrait| {
+    let done_within = |log: &LogStatistics| {
         let times = sorted(log);
         xs.iter().map(|&x| times.partition_point(|&time| time <= x) as f64 / times.len() as f64).collect()
     };
@@ -105,7 +107,7 @@ fn flow_times(title: &str, logs: Portraits) -> Chart {
     Chart::new(title, x, Axis::new("Cases done", Unit::Share), series)
 }
 
-fn arrivals(logs: Portraits) -> Chart {
+fn arrivals(logs: ComparedLogs) -> Chart {
     let [first, last] = logs.real.arrival_period();
     let steps = [
         (60.0, "minute"),
@@ -120,7 +122,7 @@ fn arrivals(logs: Portraits) -> Chart {
     // A last, partial step would look like a fall.
     let count = (((last - first) / step) as usize).clamp(1, 500);
     let xs: Vec<f64> = (0..count).map(|at| first + (at as f64 + 0.5) * step).collect();
-    let arrived = |log: &Portrait| {
+    let arrived = |log: &LogStatistics| {
         xs.iter().map(|x| log.arrived_by(x + step / 2.0) - log.arrived_by(x - step / 2.0)).collect()
     };
     let mut series = lines(logs, &xs, arrived, |count| count, f64::MAX);
@@ -135,14 +137,14 @@ fn arrivals(logs: Portraits) -> Chart {
     )
 }
 
-fn work_in_progress(logs: Portraits) -> Chart {
+fn work_in_progress(logs: ComparedLogs) -> Chart {
     const SAMPLES: usize = 24;
     let (first, last) = (logs.real.arrival_period()[0], logs.real.end());
     let xs = evenly(first, last);
     // Single moments would beat against the daily rhythm, so each point is a mean over whole days.
     let step = (last - first) / POINTS as f64;
     let window = if step > DAY / 4.0 { (step / DAY).ceil() * DAY } else { step };
-    let around = |log: &Portrait, x: f64| {
+    let around = |log: &LogStatistics, x: f64| {
         let moments = (0..=SAMPLES).map(|sample| x + window * (sample as f64 / (SAMPLES + 1) as f64 - 0.5));
         Sample::of(moments.map(|moment| log.running_at(moment))).mean()
     };
@@ -157,8 +159,8 @@ fn work_in_progress(logs: Portraits) -> Chart {
     .noted("Only the log's own cases count, so the curve rises from zero and falls back to it.")
 }
 
-fn weeks(title: &str, logs: Portraits, counts: impl Fn(&Portrait) -> Vec<f64>) -> [Week; 2] {
-    let shares = |logs: &[Portrait]| -> Vec<f64> {
+fn weeks(title: &str, logs: ComparedLogs, counts: impl Fn(&LogStatistics) -> Vec<f64>) -> [Week; 2] {
+    let shares = |logs: &[LogStatistics]| -> Vec<f64> {
         let counts: Vec<Vec<f64>> = logs.iter().map(&counts).collect();
         let total = counts.iter().flatten().sum::<f64>().max(1.0);
         (0..HOURS_IN_WEEK).map(|hour| counts.iter().map(|run| run[hour]).sum::<f64>() / total).collect()
@@ -175,7 +177,7 @@ fn weeks(title: &str, logs: Portraits, counts: impl Fn(&Portrait) -> Vec<f64>) -
 }
 
 /// `None` if no activity has any such time.
-fn by_activity(what: &str, logs: Portraits, time: fn(&Work) -> Sample) -> Option<Chart> {
+fn by_activity(what: &str, logs: ComparedLogs, time: fn(&Work) -> Sample) -> Option<Chart> {
     let mut activities: Vec<(&String, [Sample; 2])> =
         logs.activities().into_iter().map(|name| (name, logs.work(name).each_ref().map(time))).collect();
     let all = activities.len();

@@ -30,7 +30,7 @@ pub struct MainJob<'a> {
 impl MainJob<'_> {
     pub fn document(&self, origin: &Origin, more: Experiments) -> Document {
         let Self { summary, model, calibration, assessment, analysis, breakdown, impact } = *self;
-        let (logs, later) = (assessment.fitted.portraits(), assessment.held_out.as_ref());
+        let (logs, later) = (assessment.fitted.statistics(), assessment.held_out.as_ref());
         let mut validations = vec![("Fitted cases", &assessment.fitted.validation)];
         validations.extend(later.map(|later| ("Held-out later cases", &later.validation)));
         let mut checks = checks::section(&validations);
@@ -54,7 +54,7 @@ impl MainJob<'_> {
         let mut sections = vec![
             self.summary(),
             map::section(logs).on_page(),
-            likeness::section(logs, later.map(Comparison::portraits)).on_page(),
+            likeness::section(logs, later.map(Comparison::statistics)).on_page(),
             busy_weeks::section(&assessment.load_response).on_page(),
             super::breakdown::section(breakdown).on_page(),
             time::section(&assessment.kpis, &calibration.waiting).on_page(),
@@ -115,7 +115,7 @@ impl MainJob<'_> {
 }
 
 pub fn validation(comparison: &Comparison, origin: &Origin, reading: Vec<(&str, Vec<String>)>) -> Document {
-    let (logs, validation) = (comparison.portraits(), &comparison.validation);
+    let (logs, validation) = (comparison.statistics(), &comparison.validation);
     Document {
         title: format!("{} against its simulation", origin.subject),
         subtitle: format!(

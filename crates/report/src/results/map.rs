@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::{Block, Flow, Path, Section, Step, StepFigures};
 
-use flowtwin_validate::portrait::Portraits;
+use flowtwin_validate::statistics::ComparedLogs;
 
-pub(super) fn section(logs: Portraits) -> Section {
+pub(super) fn section(logs: ComparedLogs) -> Section {
     let names = logs.activities();
     let step = |name: &&String| {
         let [real, simulated] = logs.work(name).map(|work| StepFigures {

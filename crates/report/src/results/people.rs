@@ -7,9 +7,9 @@ use flowtwin_model::{Model, Resource};
 
 use super::whole;
 use super::workload::{self, words};
-use flowtwin_validate::portrait::{HOURS_IN_WEEK, Load, Portraits, Sample};
+use flowtwin_validate::statistics::{ComparedLogs, HOURS_IN_WEEK, Load, Sample};
 
-pub(super) fn section(logs: Portraits, fitted: Option<(&Model, &Analysis)>) -> Section {
+pub(super) fn section(logs: ComparedLogs, fitted: Option<(&Model, &Analysis)>) -> Section {
     let mut people: Vec<(&String, &Load)> = logs.real.resources.iter().collect();
     people.sort_by_key(|(_, load)| std::cmp::Reverse(load.items));
     let share = |share: f64| Cell::number(share, percent).with_bar(share);

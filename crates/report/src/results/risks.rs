@@ -8,7 +8,7 @@ use flowtwin_model::units::{counted, listed, percent};
 use flowtwin_calibrate::Calibration;
 use flowtwin_simulate::NEAR_SATURATION;
 use flowtwin_validate::assessment::Assessment;
-use flowtwin_validate::portrait::Portraits;
+use flowtwin_validate::statistics::ComparedLogs;
 
 const THIN_CASES: usize = 100;
 const THIN_ITEMS: usize = 20;
@@ -18,7 +18,7 @@ fn risk(title: &str, text: String) -> Note {
     Note { tone: Tone::Caution, title: title.into(), text }
 }
 
-pub(super) fn of_logs(logs: Portraits) -> Vec<Note> {
+pub(super) fn of_logs(logs: ComparedLogs) -> Vec<Note> {
     let thin: Vec<_> = logs
         .real
         .activities
@@ -57,5 +57,5 @@ pub(super) fn of_model(calibration: &Calibration, assessment: &Assessment, analy
         (paced > modelled).then(|| risk("Speeds that vary", format!("Pace changes with workload for {}. The model has such an effect for {modelled}, since for the others only throughput is known, or their items mostly wait for something else.", counted(paced, "resource")))),
         assessment.held_out.is_none().then(|| risk("Untested on unseen cases", "The log is too short to hold later cases out.".into())),
     ];
-    of_logs(assessment.fitted.portraits()).into_iter().chain(risks.into_iter().flatten()).collect()
+    of_logs(assessment.fitted.statistics()).into_iter().chain(risks.into_iter().flatten()).collect()
 }

@@ -9,6 +9,10 @@ use super::{Done, Engine};
 use crate::time::NEVER;
 use crate::{Error, Micros};
 
+const LEAST_DRAWS: usize = 8;
+/// Against that of passing one performer in a search of all.
+const COST_OF_A_DRAW: usize = 16;
+
 impl Engine<'_> {
     pub(super) fn can_lie_dormant(&self, number: usize) -> bool {
         let (staff, resource) = (&self.model.staff, &self.resources[number]);
@@ -88,7 +92,9 @@ impl Engine<'_> {
     pub(super) fn draw_among_dormant(&mut self, number: usize) -> Result<Option<usize>, Error> {
         let (activity, staff) = (&self.model.work[number], &self.model.staff);
         let total = activity.summed_shares.last().copied().unwrap_or(0.0);
-        for _ in activity.performers.clone().filter(|_| total > 0.0) {
+        let count = activity.performers.len();
+        let draws = if total > 0.0 { count.min(LEAST_DRAWS + count / COST_OF_A_DRAW) } else { 0 };
+        for _ in 0..draws {
             let draw = self.chance.random::<f64>() * total;
             let position = activity.summed_shares.partition_point(|&sum| sum <= draw);
             let performer = (activity.performers.start + position).min(activity.performers.end - 1);

@@ -4,30 +4,34 @@ use std::ops::Range;
 
 use flowtwin_fit::Duty;
 use flowtwin_log::{Micros, WorkLog};
-use flowtwin_model::{Calendar, Level, Model, Period, Resource, Shift};
+use flowtwin_model::{Calendar, Expression, Family, Model, Period, Resource, Shift, ValueSource, Wait};
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ToSpan};
 
 use crate::check::ENOUGH;
 
+/// A case attribute that no log is likely to have.
+const DRAWN_RANK: &str = "place in the order of arrival, drawn at random";
 /// So many items at once that nobody is ever too busy.
 const AMPLE_CAPACITY: u32 = 100_000;
 
-/// Levels of outside waiting were fitted to each period, and would give away which were slow.
+/// Outside waits were fitted to each period, and would give away which were slow. So each case gets those of
+/// a period drawn at random. `arrivals` are in order.
 pub(super) fn without_drift(model: &Model, arrivals: &[Micros]) -> Model {
     let mut model = model.clone();
-    for levels in model.activities.values_mut().map(|activity| &mut activity.outside_levels) {
-        let Some(first) = levels.first().cloned() else { continue };
-        let factor = |&time: &Micros| {
-            let begun = levels.partition_point(|level| level.from.as_microsecond() <= time);
-            begun.checked_sub(1).map_or(1.0, |last| levels[last].factor)
-        };
-        let factor = arrivals.iter().map(factor).sum::<f64>() / arrivals.len() as f64;
-        let from =
-            arrivals.first().and_then(|&time| Timestamp::from_microsecond(time).ok()).unwrap_or(first.from);
-        *levels = vec![Level { from, factor }];
+    let rank = |date: Timestamp| arrivals.partition_point(|&time| time < date.as_microsecond());
+    let name = Expression::name(DRAWN_RANK);
+    for Wait { context, .. } in model.activities.values_mut().flat_map(|activity| &mut activity.outside_waits)
+    {
+        let from = context.arrived_from.take().map(|date| format!("{name} >= {}", rank(date)));
+        let until = context.arrived_until.take().map(|date| format!("{name} < {}", rank(date)));
+        let own = context.when.take().map(|test| format!("({})", test.source()));
+        let tests = Vec::from_iter([from, until, own].into_iter().flatten());
+        context.when = (!tests.is_empty()).then(|| Expression::new(tests.join(" and ")));
     }
+    let ranks = Family::Uniform { min: 0.0, max: arrivals.len() as f64 };
+    model.case_data.insert(DRAWN_RANK.to_owned(), ValueSource::Number(ranks.into()));
     model
 }
 

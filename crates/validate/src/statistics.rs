@@ -10,7 +10,7 @@ pub const HOURS_IN_WEEK: usize = 168;
 
 /// Small enough to outlive a large log. Times are in seconds, moments on the local clock.
 #[derive(Debug, Clone)]
-pub struct Portrait {
+pub struct LogStatistics {
     /// Each in rising order.
     pub arrivals: Vec<f64>,
     pub completions: Vec<f64>,
@@ -73,7 +73,7 @@ pub struct Load {
     pub utilisation: f64,
 }
 
-impl Portrait {
+impl LogStatistics {
     /// Otherwise service times and utilisation are mostly estimates.
     pub fn has_most_starts(&self) -> bool {
         let total = |count: fn(&Work) -> usize| self.activities.values().map(count).sum::<usize>();
@@ -141,12 +141,12 @@ impl Portrait {
 
 /// A real log and the replications of its model, of which there is at least one.
 #[derive(Clone, Copy)]
-pub struct Portraits<'a> {
-    pub real: &'a Portrait,
-    pub simulated: &'a [Portrait],
+pub struct ComparedLogs<'a> {
+    pub real: &'a LogStatistics,
+    pub simulated: &'a [LogStatistics],
 }
 
-impl Portraits<'_> {
+impl ComparedLogs<'_> {
     /// An activity's work in the log and in the simulation, whose `items` are a mean over the replications.
     pub fn work(self, activity: &str) -> [Work; 2] {
         let mut all = Work::default();
