@@ -29,7 +29,8 @@ impl Simulator {
     pub fn new(model: &Model) -> Result<Self, Error> {
         model.check()?;
         let compiler = Compiler { model, attributes: model.attributes() };
-        let zone = Zone(model.time_zone().map_err(|cause| flowtwin_model::Error::new("timezone", cause))?);
+        let zone =
+            Zone::new(model.time_zone().map_err(|cause| flowtwin_model::Error::new("timezone", cause))?);
         let (work, staff) = compiler.work()?;
         let arrivals = &model.arrivals;
         let first_monday = || zone.utc(Zone::day_of(Date::constant(2024, 1, 1)) * DAY);

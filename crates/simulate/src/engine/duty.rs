@@ -116,9 +116,18 @@ impl Engine<'_> {
                 terms.roster.next(now, &self.model.zone, resource.attendance).unwrap_or((NEVER, NEVER));
         }
         let (on_duty, leaves) = (resource.span.0 <= now, resource.has_left() && !had_left);
-        if on_duty != std::mem::replace(&mut resource.on_duty, on_duty) {
+        let was_on_duty = std::mem::replace(&mut resource.on_duty, on_duty);
+        if on_duty != was_on_duty {
             // Someone who will not be back finishes what is in hand.
             self.change_duty(number, on_duty, terms.pauses && !leaves);
+        }
+        if was_on_duty && (on_duty || leaves) {
+            // The shift's end has not paused its work after all.
+            for id in self.resources[number].in_hand.clone().into_iter().map(|id| id as usize) {
+                if self.executions[id].stage == Stage::Working && self.executions[id].item.outlasts_shift {
+                    self.plan_end(id);
+                }
+            }
         }
         if leaves {
             self.leave(number)?;

@@ -66,6 +66,8 @@ pub(super) struct Work {
     pub worked: Micros,
     /// Of its service time, as of `resumed`.
     pub remaining: Micros,
+    /// It cannot end within the present shift, so its end is not planned.
+    pub outlasts_shift: bool,
     pub cost: f64,
     pub resource: Option<u32>,
     pub partner: Option<u32>,

@@ -105,11 +105,26 @@ impl Engine<'_> {
     pub(super) fn work_on(&mut self, id: usize) {
         let item = &mut self.executions[id].item;
         item.resumed = self.now;
-        let end = self.now + item.remaining;
         for resource in item.resource.filter(|_| !item.joins_batch).into_iter().chain(item.partner) {
             self.resources[resource as usize].change_load(1, self.now);
         }
-        self.wait_until(id, Stage::Working, end);
+        self.plan_end(id);
+    }
+
+    /// An item that will be paused first gets no event yet. Weeks of work would leave a stale one for each shift.
+    #[inline(always)]
+    pub(super) fn plan_end(&mut self, id: usize) {
+        let item = &mut self.executions[id].item;
+        let end = item.resumed + item.remaining;
+        item.outlasts_shift = item.resource.is_some_and(|number| {
+            let resource = &self.resources[number as usize];
+            resource.on_duty && end > resource.span.1 && self.model.staff.terms_of(number as usize).pauses
+        });
+        if item.outlasts_shift {
+            self.enter_stage(id, Stage::Working);
+        } else {
+            self.wait_until(id, Stage::Working, end);
+        }
     }
 
     /// Counts the stretch of work that ends now.

@@ -9,12 +9,33 @@ use crate::Micros;
 /// 1970-01-01 was a Thursday.
 const SINCE_MONDAY: Micros = 3 * DAY;
 
+/// No zone changes its offset and back within this time.
+const WEEK: Micros = 7 * DAY;
+/// From 1970 to 2070.
+const TABULATED_WEEKS: Micros = 5218;
+
 #[derive(Debug, Clone)]
-pub(crate) struct Zone(pub TimeZone);
+pub(crate) struct Zone {
+    rules: TimeZone,
+    /// In seconds, at the start of each week since 1970, which saves searching the rules.
+    offsets: Vec<i32>,
+}
 
 impl Zone {
+    pub fn new(rules: TimeZone) -> Self {
+        let offsets =
+            (0..TABULATED_WEEKS).map(|week| rules.to_offset(timestamp(week * WEEK)).seconds()).collect();
+        Self { rules, offsets }
+    }
+
+    #[inline]
     fn offset(&self, time: Micros) -> Micros {
-        Micros::from(self.0.to_offset(timestamp(time)).seconds()) * SECOND
+        let from_week = usize::try_from(time.div_euclid(WEEK)).ok().and_then(|week| self.offsets.get(week..));
+        let seconds = match from_week {
+            Some([at_start, at_end, ..]) if at_start == at_end => *at_start,
+            _ => self.rules.to_offset(timestamp(time)).seconds(),
+        };
+        Micros::from(seconds) * SECOND
     }
 
     pub fn local(&self, time: Micros) -> Micros {

@@ -66,6 +66,27 @@ fn an_item_waits_only_if_nobody_at_all_is_there() {
     assert!(items.iter().all(|item| item.waits.busy <= 30 * MINUTE));
 }
 
+#[test]
+fn long_work_takes_events_for_its_shifts_and_none_for_each_pause() {
+    let mut model = office("resources.Clerk.capacity = 100", 1.0);
+    model.activities[0].service = model.activities[0].service.scaled(2400.0);
+    let limits = Limits { events: 600, ..Limits::default() };
+    let (items, _) = record(&model, &Run { limits, ..Run::new(Inflow::At(&[MONDAY; 100])) });
+    // 400 hours are ten weeks of work, which end on a Friday at six.
+    assert!(items.len() == 100 && items.iter().all(|item| item.end == MONDAY + 67 * DAY + 1080 * MINUTE));
+}
+
+#[test]
+fn long_work_goes_on_through_shifts_that_join_and_after_leaving() {
+    let all_day = "resources.Clerk.calendar = 'hours'
+        calendars.hours.shifts = [{ days = ['mon', 'tue', 'wed'], from = '00:00', until = '24:00' }]";
+    for more in ["", "resources.Clerk.leaves = '2024-01-02T12:00:00Z'"] {
+        let mut model = one_clerk(&format!("{all_day}\n{more}"));
+        model.activities[0].service = model.activities[0].service.scaled(360.0);
+        assert_eq!(record(&model, &Run::new(Inflow::At(&[MONDAY]))).0[0].end, MONDAY + 3600 * MINUTE);
+    }
+}
+
 #[derive(Default)]
 struct Open(Vec<Micros>);
 
