@@ -48,12 +48,20 @@ pub fn measure(log: &WorkLog) -> Measurements {
         mean_service_seconds: mean(items.iter().map(|&item| service_seconds[item as usize])),
         mean_waiting_seconds: mean(index.items(items).map(|item| seconds(item.start - item.enabled))),
     });
+    // Once cases stop arriving, the log shows ever less of what people do. If they all came at once, there is nothing else.
+    let last_arrival = index.arrivals.iter().copied().max().unwrap_or(index.period.1);
+    let end = if 10 * (last_arrival - index.period.0) > index.period.1 - index.period.0 {
+        last_arrival
+    } else {
+        index.period.1
+    };
     let resources =
         log.resources.iter().zip(&index.by_resource).zip(&duty.rosters).map(|((name, items), roster)| {
             let in_hand: Spans = index.items(items).map(|item| (item.start, item.end)).collect();
-            let busy =
-                seconds(in_hand.iter().map(|(from, until)| roster.present.length_in(from, until)).sum());
-            let on_duty = seconds(roster.present.length_in(index.period.0, index.period.1));
+            let busy = seconds(
+                in_hand.iter().map(|(from, until)| roster.present.length_in(from, until.min(end))).sum(),
+            );
+            let on_duty = seconds(roster.present.length_in(index.period.0, end));
             let utilisation = if on_duty > 0.0 { busy / on_duty } else { 0.0 };
             ResourceMeasurement {
                 name: name.clone(),
