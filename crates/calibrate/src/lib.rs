@@ -179,7 +179,7 @@ fn calibrate_on(
         joint.require_partners(log, &mut model);
         model
     };
-    let tried = window::of(&work, cut);
+    let tried = window::of(&work, cut, settings.with_alternatives);
     let (teams, mut trials) =
         (parameters.teams(), Trials::new(&tried, cut, &parameters, settings.seed, &assemble));
     let observed =

@@ -9,11 +9,11 @@ use flowtwin_simulate::{Budget, Error, Excess, Inflow, Item, Run, Simulator, Sin
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::WaitingShares;
 pub(crate) use crate::observed::Observed;
-use crate::{WaitingShares, window};
 
 /// Enough for the means of all but rare activities.
-pub(crate) const ITEMS: usize = 120_000;
+pub(crate) const ITEMS: usize = 110_000;
 /// Enough to tell a queue that is far too long.
 pub(crate) const QUICK_ITEMS: usize = 20_000;
 const MOST_REPLICATIONS: usize = 40;
@@ -190,7 +190,7 @@ impl<'a> Trials<'a> {
             assemble,
             arrivals,
             budget: flowtwin_validate::simulated::budget(log),
-            cost: ((log.items.len() as f64 * window::cost_of_item(log)) as usize).max(1),
+            cost: flowtwin_validate::simulated::cost(log),
             latest: Mutex::new(None),
             until,
             future: parameters.future(),

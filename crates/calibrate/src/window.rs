@@ -5,26 +5,15 @@ use std::borrow::Cow;
 
 use flowtwin_fit::Censoring;
 use flowtwin_log::WorkLog;
-use rustc_hash::FxHashSet;
+use flowtwin_validate::simulated::cost;
 
-/// What one run may cost, in items of a log whose people each do a few activities.
-const MOST_COST: f64 = 70_000.0;
-/// An item costs twice as much if its person looks through this many queues.
-const QUEUES_THAT_DOUBLE: f64 = 50.0;
+/// What one run may cost, in plain items.
+const MOST_COST: usize = 70_000;
 
-/// What simulating an item of this log costs, from 1.
-pub(crate) fn cost_of_item(log: &WorkLog) -> f64 {
-    let done: FxHashSet<(u32, u32)> =
-        log.items.iter().filter_map(|item| Some((item.resource?, item.activity))).collect();
-    let mut queues = vec![0.0; log.resources.len()];
-    done.iter().for_each(|&(resource, _)| queues[resource as usize] += 1.0);
-    let of_items = log.items.iter().filter_map(|item| Some(queues[item.resource? as usize]));
-    1.0 + of_items.sum::<f64>() / log.items.len().max(1) as f64 / QUEUES_THAT_DOUBLE
-}
-
-/// The whole log, or the latest of the cases that had time to finish.
-pub(crate) fn of<'a>(log: &'a WorkLog, censoring: &Censoring) -> Cow<'a, WorkLog> {
-    let most_items = (MOST_COST / cost_of_item(log)) as usize;
+/// The whole log, or the latest of the cases that had time to finish. A model that is only tested, and
+/// not `kept`, gets half as many.
+pub(crate) fn of<'a>(log: &'a WorkLog, censoring: &Censoring, kept: bool) -> Cow<'a, WorkLog> {
+    let most_items = log.items.len().saturating_mul(if kept { MOST_COST } else { MOST_COST / 2 }) / cost(log);
     if log.items.len() <= most_items {
         return Cow::Borrowed(log);
     }
@@ -65,7 +54,7 @@ mod tests {
             builder.finish()
         };
         let tried = |log: &WorkLog| {
-            let window = of(log, &Censoring::of(log));
+            let window = of(log, &Censoring::of(log), true);
             (window.cases[0].id.clone(), window.cases.len())
         };
         assert_eq!(tried(&log(1000)), ("0".to_owned(), 1000));

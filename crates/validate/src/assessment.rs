@@ -12,7 +12,7 @@ use crate::statistics::{ComparedLogs, LogStatistics};
 use crate::{LoadResponse, NaiveForecast, Profile, Recording, Trust, Validation};
 
 /// Small logs are simulated more often, up to about this many items in all.
-const ITEMS: usize = 200_000;
+const ITEMS: usize = 160_000;
 const MOST_REPLICATIONS: usize = 10;
 const HELD_OUT: f64 = 0.25;
 const LEAST_HELD_OUT: usize = 20;
@@ -103,7 +103,7 @@ fn compare(
             excess.filter(|excess| *excess != Excess::Time || still_running > follow_up.still_running + 0.5);
         Ok::<_, Error>((mine(&recording.imitate(&log).unwrap_or(log), Some(still_running)), kpis, excess))
     };
-    let replications = (ITEMS / real.items.len().max(1)).clamp(1, MOST_REPLICATIONS);
+    let replications = (ITEMS / crate::simulated::cost(real)).clamp(1, MOST_REPLICATIONS);
     let (of_real, runs): (_, Vec<_>) = rayon::join(
         || mine(real, Some(follow_up.still_running)),
         || (0..replications).into_par_iter().map(replicate).collect(),

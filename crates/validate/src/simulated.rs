@@ -4,6 +4,7 @@ use flowtwin_log::{DAY, Micros, NewItem, Value, WorkLog, WorkLogBuilder};
 use flowtwin_model::Datum;
 use flowtwin_simulate::{Budget, CaseEnd, Error, Excess, Item, Kpis, LogSize, Run, Simulator, Sink};
 use jiff::tz::TimeZone;
+use rustc_hash::FxHashSet;
 
 /// With the simulator's own numbers for its activity and resource.
 pub fn new_item(case: u32, item: &Item) -> NewItem {
@@ -127,4 +128,21 @@ impl Sink for Recorder {
             *end = case.end;
         }
     }
+}
+
+/// What a simulation of this log costs, in plain items; at least 1. An item costs more if its person looks
+/// through many queues, or if many people must be asked for it.
+pub fn cost(log: &WorkLog) -> usize {
+    const QUEUES_THAT_DOUBLE: usize = 50;
+    const PEOPLE_THAT_DOUBLE: usize = 250;
+    let done: FxHashSet<(u32, u32)> =
+        log.items.iter().filter_map(|item| Some((item.resource?, item.activity))).collect();
+    let (mut queues, mut people) = (vec![0; log.resources.len()], vec![0; log.activities.len()]);
+    for (resource, activity) in done {
+        queues[resource as usize] += 1;
+        people[activity as usize] += 1;
+    }
+    let queues: usize = log.items.iter().filter_map(|item| Some(queues[item.resource? as usize])).sum();
+    let people: usize = log.items.iter().map(|item| people[item.activity as usize]).sum();
+    (log.items.len() + queues / QUEUES_THAT_DOUBLE + people / PEOPLE_THAT_DOUBLE).max(1)
 }

@@ -20,7 +20,7 @@ use regression::{Slope, weighted_mean};
 use weeks::{Steps, Weeks};
 
 const LEAST_WEEKS: usize = 10;
-const ITEMS: usize = 200_000;
+const ITEMS: usize = 160_000;
 const MOST_REPLICATIONS: usize = 12;
 /// The share of the weeks that count as strained, and how much more work for each person they must have had.
 const STRAINED: f64 = 1.0 / 3.0;
