@@ -17,7 +17,7 @@ use segments::{Split, explained, ranks};
 const MOST_VARIANTS: usize = 10;
 const MOST_ATTRIBUTES: usize = 5;
 /// A small log is simulated more often, and a large one is sampled, to keep about this many items.
-const ITEMS: usize = 100_000;
+const ITEMS: usize = 50_000;
 const MOST_REPLICATIONS: usize = 10;
 
 #[derive(Debug, Clone, Serialize)]
@@ -197,7 +197,7 @@ impl Breakdown {
 /// The finished cases of some runs, with their data, recorded as the real log is.
 fn simulate(real: &WorkLog, model: &Model, cases: usize, seed: u64) -> Result<WorkLog, Error> {
     let (simulator, budget) = (Simulator::new(model)?, budget(real));
-    let wanted = (ITEMS * real.cases.len() / real.items.len().max(1)).max(1);
+    let wanted = (ITEMS * real.cases.len() / crate::simulated::cost(real)).max(1);
     let mut recorder = Recorder {
         builder: WorkLogBuilder::new(real.timezone.clone()),
         simulator: &simulator,

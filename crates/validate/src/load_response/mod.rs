@@ -81,7 +81,7 @@ impl LoadResponse {
         let rival = Simulator::new(&replay::ignoring_load(&steady))?;
         let attending = Simulator::new(&replay::with_real_attendance(steady, log, &duty))?;
 
-        let pairs = (ITEMS / log.items.len().max(1) / 2).clamp(1, MOST_REPLICATIONS / 2);
+        let pairs = (ITEMS / crate::simulated::cost(log) / 2).clamp(1, MOST_REPLICATIONS / 2);
         let run = Run { seed, stop: Some(log.period().end), ..Run::new(Inflow::At(&arrivals)) };
         // Each replication of the rival shares its routes and delays with one of the model, so they cancel.
         let replicate = |replication: usize| {
