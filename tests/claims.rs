@@ -57,7 +57,7 @@ fn an_overloaded_scenario_is_marked_wherever_its_figure_stands() {
     let flood = compare(&clockwork(40), &[("flood", "arrival_factor = 2")]);
     says_in_both_forms(&flood, "slower, no steady state");
     assert!(
-        shows(&flood, "Ann cannot keep up; the backlog grows by")
+        shows(&flood, "Clerk cannot keep up; the backlog grows by")
             && shows(&flood, "No steady state in \"flood\"")
     );
 }
