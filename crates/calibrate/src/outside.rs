@@ -22,6 +22,10 @@ pub(crate) fn rescale(
     trial: &mut Trial,
 ) -> Result<Vec<String>, Error> {
     let at_first: Vec<f64> = trial.waited.iter().map(Waited::mean_inside).collect();
+    if !observed.is_whole_log {
+        leave_room_for_queues(observed, adjustments, trial);
+        *trial = trials.past(adjustments, ITEMS)?;
+    }
     let errors = if observed.is_whole_log { 2.0 } else { 3.0 };
     for _ in 0..ROUNDS {
         let mut changed = false;
@@ -60,6 +64,7 @@ pub(crate) fn rescale(
         *trial = trials.past(adjustments, ITEMS)?;
     }
     let note = |(activity, adjustment): (usize, &Adjustment)| {
+        (trial.waited[activity].mean_outside() > 0.0).then_some(())?;
         let change = match adjustment {
             Adjustment { absence_wait: 0.0, outside_factor: 1.0, .. } => return None,
             Adjustment { absence_wait: 0.0, outside_factor, .. } => format!(
@@ -77,4 +82,25 @@ pub(crate) fn rescale(
         ))
     };
     Ok(adjustments.iter().enumerate().filter_map(note).collect())
+}
+
+/// A part of a large log has too few items of most activities to show their own errors. Together they
+/// do show how much of the waiting the queues have taken over.
+fn leave_room_for_queues(observed: &Observed, adjustments: &mut [Adjustment], trial: &Trial) {
+    let per_case = |wait: fn(&Waited) -> f64| -> f64 {
+        trial
+            .waited
+            .iter()
+            .zip(&observed.activities)
+            .map(|(simulated, log)| wait(simulated) * log.items_per_case)
+            .sum()
+    };
+    let waited: f64 = observed.activities.iter().map(|log| log.mean_wait * log.items_per_case).sum();
+    let (outside, inside) = (per_case(Waited::mean_outside), per_case(Waited::mean_inside));
+    // No more is taken away than the queues add, whatever chance did to these cases.
+    let surplus = (outside + inside - waited).min(inside);
+    if surplus > 0.02 * waited {
+        let factor = (1.0 - surplus / outside).max(LEAST_FACTOR);
+        adjustments.iter_mut().for_each(|adjustment| adjustment.outside_factor = factor);
+    }
 }

@@ -34,7 +34,7 @@ impl Censoring {
     /// Judges from the log alone.
     pub fn of(log: &WorkLog) -> Self {
         let mut censoring = Self::known(log, vec![false; log.cases.len()]);
-        if log.cases.iter().all(|case| log.arrival(case) <= censoring.settled) || runs_out(log) {
+        if log.cases.iter().all(|case| log.arrival(case) <= censoring.settled) || runs_out(log, &censoring) {
             return censoring;
         }
         let mut chances = chances_unfinished(log, &censoring);
@@ -90,14 +90,16 @@ impl Censoring {
 
 /// Whether the cases were chosen by their arrival and followed to their ends: arrivals stop well before
 /// the log does, and its last cases end ever more rarely. A log that is cut is busy up to its last day.
-fn runs_out(log: &WorkLog) -> bool {
+fn runs_out(log: &WorkLog, censoring: &Censoring) -> bool {
     const RARER: Micros = 3;
     let mut ends: Vec<Micros> = log.cases.iter().map(|case| log.completion(case)).collect();
     ends.sort_unstable_by_key(|&end| std::cmp::Reverse(end));
     let latest = || log.cases.iter().rev().take(log.cases.len().div_ceil(10));
     let followed =
         ends.first().zip(latest().map(|case| log.arrival(case)).max()).map(|(end, last)| end - last);
-    let usual_flow_time = median(latest().map(|case| log.completion(case) - log.arrival(case)));
+    // The latest cases of a log that is cut look quick, so a weekend would pass for time to finish.
+    let of_latest = median(latest().map(|case| log.completion(case) - log.arrival(case)));
+    let usual_flow_time = of_latest.max(censoring.flow_times.get(censoring.flow_times.len() / 2).copied());
     let marks: Vec<Micros> = ends.iter().copied().step_by((ends.len() / 50).max(5)).collect();
     let mut stretches = marks.windows(2).map(|pair| pair[0] - pair[1]).take(marks.len() / 2);
     let (last, usual) = (stretches.next(), median(stretches));

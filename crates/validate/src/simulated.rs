@@ -134,7 +134,7 @@ impl Sink for Recorder {
 /// through many queues, or if many people must be asked for it.
 pub fn cost(log: &WorkLog) -> usize {
     const QUEUES_THAT_DOUBLE: usize = 50;
-    const PEOPLE_THAT_DOUBLE: usize = 250;
+    const PEOPLE_THAT_DOUBLE: usize = 150;
     let done: FxHashSet<(u32, u32)> =
         log.items.iter().filter_map(|item| Some((item.resource?, item.activity))).collect();
     let (mut queues, mut people) = (vec![0; log.resources.len()], vec![0; log.activities.len()]);

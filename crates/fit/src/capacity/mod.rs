@@ -23,7 +23,7 @@ use crate::local_time::seconds;
 use crate::roles::Role;
 use crate::spans::Spans;
 use crate::staff::Staff;
-use crate::summary::mean;
+use crate::summary::{mean, share};
 use crate::teams::Queues;
 use crate::waiting::situation::Situation;
 use evidence::Finding;
@@ -189,6 +189,7 @@ impl Estimator<'_> {
         Record {
             items: if in_time > 0 { in_time } else { items().count() } as f64,
             on_duty: seconds(on_duty) * f64::from(self.staff.capacity[resource].0),
+            keeps_cases: share(items().map(|item| self.own_queues[item.activity as usize])) > 0.25,
             share_left: present.without(&own).length_in(from, until) as f64 / on_duty as f64,
         }
     }

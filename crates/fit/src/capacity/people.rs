@@ -9,6 +9,10 @@ use crate::summary::{beyond_chance, significant};
 
 /// With fewer gaps under a backlog, a person is judged by all their work.
 const FEWEST_GAPS: f64 = 20.0;
+/// In seconds on duty. A stand-in may be the only one for some rare work, and then does not leave it for months.
+const LONGEST_FOR_AN_ITEM: f64 = 8.0 * 3600.0;
+/// Whoever keeps their cases does as much as they are given, so a quiet record says little of their limit.
+const LONGEST_FOR_AN_OWNER: f64 = 3600.0;
 const GREATEST_VARIATION: f64 = 2.5;
 const LEAST_AVAILABILITY: f64 = 1e-6;
 
@@ -20,6 +24,8 @@ pub(super) struct Record {
     pub on_duty: f64,
     /// The share of that time which no work that was filtered out of the log takes.
     pub share_left: f64,
+    /// Whether many of their items wait for them in person.
+    pub keeps_cases: bool,
 }
 
 pub(super) struct Habits<'a> {
@@ -42,10 +48,13 @@ impl Habits<'_> {
             let (record, service) = (records[member]?, team.service[member]);
             // Someone who stood in once has no gap, but has shown how little time they give the process.
             let expected = record.on_duty / (service + self.overall.mean);
+            let most =
+                if record.keeps_cases && team.evidence == Evidence::NeverAtLimit { f64::MAX } else { 1.0 };
             let pace = if pressed[member].0 >= FEWEST_GAPS && team.evidence != Evidence::NeverAtLimit {
                 pressed[member].1
             } else {
-                record.items / expected.max(1e-9)
+                let longest = if record.keeps_cases { LONGEST_FOR_AN_OWNER } else { LONGEST_FOR_AN_ITEM };
+                (record.items / expected.max(1e-9)).max(((service + self.gap) / longest).min(most))
             };
             let time = match team.evidence {
                 Evidence::FullTime => service,

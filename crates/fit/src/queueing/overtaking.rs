@@ -6,6 +6,7 @@ use crate::index::Index;
 use crate::summary::{linked, mean};
 
 const MOST_ITEMS: usize = 10_000;
+const FEWEST_ITEMS: usize = 600;
 const FEWEST_PAIRS: f64 = 300.0;
 /// By how much more one person's items must be correlated than those of two people.
 const APART: f64 = 0.25;
@@ -20,6 +21,7 @@ impl Overtaking {
         let taken: Vec<_> = taken
             .filter_map(|item| Some((people.binary_search(&(item.resource? as usize)).ok()?, item.enabled)))
             .collect();
+        (taken.len() >= FEWEST_ITEMS).then_some(())?;
         let mut by_enabling: Vec<usize> = (0..taken.len()).collect();
         by_enabling.sort_by_key(|&at| taken[at].1);
         let (mut jumps, mut sums) = (vec![0.0; taken.len()], vec![(0.0, 0.0); people.len()]);
