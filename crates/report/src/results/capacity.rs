@@ -86,9 +86,10 @@ fn chart(name: &str, team: &TeamCapacity) -> Chart {
         level("Demand", team.demand),
     ];
     let note = match team.evidence {
-        Evidence::FullTime | Evidence::LevelsOff => {
-            "Output stops rising with the backlog, which shows the limit."
+        Evidence::FullTime => {
+            "Whenever items wait, people go from one straight to the next, so their hours are the limit."
         }
+        Evidence::LevelsOff => "Capacity is the pace that the team keeps while items are waiting.",
         Evidence::FollowsBacklog => {
             "Output still rises with the backlog. Beyond the highest point, capacity is an assumption."
         }
