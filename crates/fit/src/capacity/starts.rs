@@ -45,11 +45,13 @@ pub fn settle_estimated_starts(log: &mut WorkLog) {
     }
     let longest: Vec<Micros> = spans.into_iter().map(|spans| quantile(spans, 0.25).unwrap_or(0)).collect();
     for (at, resource, from, span) in bounded {
-        let (opens, present) = (opens_case(log, at), &duty.rosters[resource as usize].present);
+        let (opens, roster) = (opens_case(log, at), &duty.rosters[resource as usize]);
         let item = &mut log.items[at];
         let service = span.min(longest[item.activity as usize]);
         if service > 0 {
-            item.start = present.time_at(present.clock(item.end) - service).max(from).min(item.end);
+            let start = roster.present.time_at(roster.present.clock(item.end) - service).max(from);
+            // An item that reached back over an absence would turn all of it into work.
+            item.start = roster.absent.last_in(start, item.end).unwrap_or(start).min(item.end);
         }
         item.enabled = if opens { item.start } else { item.enabled.min(item.start) };
     }
