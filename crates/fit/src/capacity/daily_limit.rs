@@ -6,7 +6,7 @@ use flowtwin_model::{DailyLimit, Duration};
 use crate::duty::Duty;
 use crate::index::Index;
 use crate::local_time::seconds;
-use crate::summary::{mean, median, quantile};
+use crate::summary::{mean, median, quantile, share};
 
 const FEWEST_DAYS: usize = 25;
 /// Without a limit, the fullest quarter of someone's days differ by more than this many items.
@@ -82,8 +82,8 @@ impl<'a> Days<'a> {
     }
 
     /// A quantile of how much was done before the day's last item began.
-    fn before_last(&self, measure: Measure, share: f64) -> Option<f64> {
-        quantile(self.days.iter().map(|items| self.sum(measure, &items[..items.len() - 1])).collect(), share)
+    fn before_last(&self, measure: Measure, below: f64) -> Option<f64> {
+        quantile(self.days.iter().map(|items| self.sum(measure, &items[..items.len() - 1])).collect(), below)
     }
 
     fn reaching(&self, measure: Measure, edge: f64) -> Vec<u32> {
@@ -101,6 +101,13 @@ impl<'a> Days<'a> {
         let usual = self.usual(measure);
         (edge >= 2.0 * usual && edge - self.before_last(measure, near)? <= SHARP * usual).then_some(())?;
         (self.before_last(measure, 0.97)? <= edge + usual).then_some(())?;
+        // Days are also alike where cases come on a beat. Only under a limit is work left for the next day.
+        let full = self.days.windows(2).filter(|pair| self.sum(measure, pair[0]) > edge);
+        let day = |time| self.index.local.day(time);
+        let left_over = |pair: &[&[u32]]| {
+            day(self.index.item(pair[1][0]).enabled) <= day(self.index.item(pair[0][0]).start)
+        };
+        (share(full.map(left_over)) >= 0.25).then_some(())?;
         let time_left = |position: u32| {
             let (item, local) = (self.index.item(position), &self.index.local);
             seconds(self.duty.on_duty(
