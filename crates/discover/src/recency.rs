@@ -146,9 +146,8 @@ impl Recency {
         let first = std::array::from_fn(|at| if at == STEADY { 0.5 } else { 0.5 / STEADY as f64 });
         let prior = shared_prior(parts, &first);
         let evidence = |part: &Forecasts| part.posterior(&first).1;
-        // Each steady part speaks against drift, so many together need less of a margin.
         let telling = parts.iter().filter(|part| part.is_telling()).count().max(1) as f64;
-        let drifts = parts.iter().map(evidence).sum::<f64>() > CONVINCING / telling
+        let drifts = parts.iter().map(evidence).sum::<f64>() > CONVINCING
             || parts.iter().any(|part| evidence(part) > CONVINCING + telling.ln());
         let weights = |part: &Forecasts| {
             let chances = part.posterior(&prior).0;
