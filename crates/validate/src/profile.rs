@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use flowtwin_fit::Measurements;
-use flowtwin_log::{Case, DAY, Micros, SECOND, WorkLog};
+use flowtwin_log::{Case, DAY, Micros, WorkLog};
+use flowtwin_model::time::seconds;
 use jiff::Timestamp;
 use rustc_hash::FxHashMap;
 
@@ -109,10 +110,6 @@ impl Profile {
 
 fn in_blocks<T>(cases: &[T]) -> impl Iterator<Item = (usize, &T)> {
     cases.iter().enumerate().map(|(rank, case)| (Blocks::of_case(rank, cases.len()), case))
-}
-
-fn seconds(time: Micros) -> f64 {
-    time as f64 / SECOND as f64
 }
 
 fn waits(log: &WorkLog, cases: &[(Micros, &Case)]) -> [Vec<f32>; BLOCKS] {

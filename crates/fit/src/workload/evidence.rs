@@ -4,7 +4,7 @@ use super::FEWEST_ITEMS;
 use super::findings::{PlotPoint, Withheld};
 use super::loads::{Extent, Loads};
 use super::observations::{self, Observation};
-use super::regression::{Cluster, Coefficient, Controls, Design, dot};
+use super::regression::{Cluster, Coefficient, Controls, Design, NORMAL_MARGIN, dot};
 use crate::summary::mean;
 
 const MOST_KNOTS: usize = 12;
@@ -253,7 +253,7 @@ impl Evidence {
         }
         let level = bins.iter().map(|bin| bin.items * curve(bin.workload())).sum::<f64>() / self.n as f64;
         let point = |bin: &Bin| {
-            let margin = 1.96 * (self.variance / bin.items).sqrt();
+            let margin = NORMAL_MARGIN * (self.variance / bin.items).sqrt();
             PlotPoint::new(bin.workload(), level + bin.log_factor / bin.items, margin)
         };
         bins.iter().filter(|bin| bin.items >= FEWEST).map(point).collect()

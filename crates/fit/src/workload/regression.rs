@@ -8,6 +8,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
+/// The half width of a normal 95% interval, in standard errors.
+pub(super) const NORMAL_MARGIN: f64 = 1.96;
+
 /// A column counts as explained by the others when less than this share of its sum of squares is left.
 const COLLINEAR: f64 = 1e-8;
 
@@ -178,7 +181,7 @@ impl Coefficient {
 
     /// How many times less the rows tell than independent ones with a known variance would.
     pub fn design_effect(&self) -> f64 {
-        (self.margin() / 1.96).powi(2) * self.precision
+        (self.margin() / NORMAL_MARGIN).powi(2) * self.precision
     }
 }
 

@@ -12,6 +12,7 @@ use super::findings::{Basis, Effect, Pace, Plot, PlotPoint, Shape, Withheld, fac
 use super::loads::Extent;
 use super::observations::{self, Observation};
 use super::pooling::{Candidates, Curve, Posterior};
+use super::regression::NORMAL_MARGIN;
 use super::study::Study;
 use crate::summary::{mean, significant};
 
@@ -206,8 +207,8 @@ impl Weighed<'_> {
             let ruled_out = Some(significant(most.min(50.0).exp_m1(), 3));
             return Effect { factor_per_item, factor_interval, ruled_out, ..effect };
         };
-        let [before, after] =
-            [0, 1].map(|side| within(curve.slopes.mean[side], 1.96 * curve.slopes.variance[side].sqrt()));
+        let [before, after] = [0, 1]
+            .map(|side| within(curve.slopes.mean[side], NORMAL_MARGIN * curve.slopes.variance[side].sqrt()));
         let levels_off_at = (curve.ceiling < extent.all[1]).then(|| significant(curve.ceiling, 3));
         if shape != Shape::InvertedU {
             let begins_at = (curve.peak < curve.ceiling).then(|| significant(curve.peak, 3));
@@ -238,7 +239,7 @@ impl Weighed<'_> {
         Plot {
             observed: posterior.person.observed(log_factor),
             curve: band
-                .map(|(&load, (mean, variance))| PlotPoint::new(load, mean, 1.96 * variance.sqrt()))
+                .map(|(&load, (mean, variance))| PlotPoint::new(load, mean, NORMAL_MARGIN * variance.sqrt()))
                 .collect(),
         }
     }
