@@ -1,0 +1,1 @@
+//! flowtwin as a Python package.
