@@ -1,12 +1,22 @@
 //! The command that is running, as a page records it.
 
+use std::ffi::OsString;
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// Where a page is written changes nothing in it, so these flags get a fixed value.
 const OUTPUT_FLAGS: [&str; 3] = ["-o", "--output", "--report"];
 
+static THIS_COMMAND: OnceLock<String> = OnceLock::new();
+
+/// Under Python, the arguments of the process are those of the interpreter.
+pub fn remember(arguments: &[OsString]) {
+    THIS_COMMAND
+        .get_or_init(|| command_line(arguments.iter().map(|word| word.to_string_lossy().into_owned())));
+}
+
 pub fn this_command() -> String {
-    command_line(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()))
+    THIS_COMMAND.get().cloned().unwrap_or_default()
 }
 
 fn command_line(mut words: impl Iterator<Item = String>) -> String {

@@ -1,6 +1,7 @@
 //! The command line: one module for each command, with its `Args` and its `run`.
 //!
 //! It parses flags, calls the public library and writes files, and uses none of the stages' crates.
+//! It is also the root of `crates/command`, through which the Python package uses what is `pub` here.
 
 mod backtest;
 mod command;
@@ -23,12 +24,14 @@ mod terminal;
 mod validate;
 mod workload;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use format::{Format, ReportFlag};
 use limits::LimitArgs;
+pub use output::Outputs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -89,19 +92,25 @@ impl Command {
     }
 }
 
-fn main() -> ExitCode {
-    let cli = Cli::parse();
+pub fn main() -> ExitCode {
+    execute(std::env::args_os().skip(1).collect()).into()
+}
+
+/// Runs the one command of this process, and gives its exit status.
+pub fn execute(arguments: Vec<OsString>) -> u8 {
+    command::remember(&arguments);
+    let cli = Cli::parse_from(["flowtwin".into()].into_iter().chain(arguments));
     output::discard_on_interrupt();
     let Err(error) = cli.command.run() else {
         terminal::finish();
-        return ExitCode::SUCCESS;
+        return 0;
     };
     terminal::error(message(&error));
     let is_usage = error.is::<UsageError>()
         || error
             .downcast_ref()
             .is_some_and(|error: &flowtwin::Error| error.kind() == flowtwin::ErrorKind::Options);
-    ExitCode::from(if is_usage { 2 } else { 1 })
+    if is_usage { 2 } else { 1 }
 }
 
 /// Options that make no sense together, where clap cannot tell.
@@ -110,7 +119,7 @@ fn main() -> ExitCode {
 struct UsageError(&'static str);
 
 /// The chain of causes in one line, without those that an outer message already quotes.
-fn message(error: &anyhow::Error) -> String {
+pub fn message(error: &anyhow::Error) -> String {
     let mut message = error.to_string();
     for cause in error.chain().skip(1).map(ToString::to_string) {
         if !message.contains(&cause) {
