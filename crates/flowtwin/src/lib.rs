@@ -20,6 +20,7 @@ mod read;
 mod report;
 mod settings;
 mod simulate;
+mod tables;
 mod validate;
 mod workload;
 
@@ -44,5 +45,6 @@ pub use pipeline::{Pipeline, PipelineResults};
 pub use read::ReadOptions;
 pub use report::{Document, OutputFile, Report};
 pub use simulate::{Estimate, Figures, SimulateOptions, Simulation};
+pub use tables::Tables;
 pub use validate::{ValidateOptions, Validation};
 pub use workload::{Grouping, Workload, WorkloadOptions};

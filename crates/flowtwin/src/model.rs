@@ -86,6 +86,18 @@ impl Model {
         Ok(options.run(self)?.figures())
     }
 
+    /// What [`to_json`](Self::to_json) leaves out: the file that it was read from, and a design's cases.
+    #[doc(hidden)]
+    pub fn source(&self) -> (Option<PathBuf>, Option<u64>) {
+        (self.file.clone(), self.cases)
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_source(self, (file, cases): (Option<PathBuf>, Option<u64>)) -> Self {
+        Self { file, cases, ..self }
+    }
+
     pub(crate) fn new(model: flowtwin_model::Model, file: Option<PathBuf>, cases: Option<u64>) -> Self {
         Self { stage: model.into(), file, cases, unsoundness: Arc::default() }
     }

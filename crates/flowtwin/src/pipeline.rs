@@ -1,6 +1,7 @@
 //! A whole study from one file.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use flowtwin_experiment::pipeline::{self as stage, ForecastPlan, LogOptions, Source};
 use flowtwin_experiment::study::{Heading, Options};
@@ -104,9 +105,9 @@ impl Pipeline {
                 heading: self.file.heading(),
                 origin: origin(&self.file.file, Some(seed)),
                 model,
-                assessment,
+                assessment: assessment.map(Arc::new),
                 comparison,
-                forecast,
+                forecast: forecast.map(Arc::new),
             })
         })
     }
@@ -207,9 +208,9 @@ fn settings_files(file: &stage::Pipeline, options: &LogOptions) -> Vec<PathBuf> 
 #[derive(Debug)]
 pub struct PipelineResults {
     model: Model,
-    assessment: Option<Assessment>,
+    assessment: Option<Arc<Assessment>>,
     comparison: Option<Comparison>,
-    forecast: Option<Forecast>,
+    forecast: Option<Arc<Forecast>>,
     heading: Heading,
     diagnostics: Vec<Diagnostic>,
     origin: Origin,
@@ -223,7 +224,7 @@ impl PipelineResults {
 
     /// How far the model can be trusted, if it was fitted to a log.
     pub fn assessment(&self) -> Option<&Assessment> {
-        self.assessment.as_ref()
+        self.assessment.as_deref()
     }
 
     /// Its scenarios, sweeps and searches, unless it asks only for a forecast.
@@ -233,7 +234,13 @@ impl PipelineResults {
 
     /// Its forecast, if it asks for one.
     pub fn forecast(&self) -> Option<&Forecast> {
-        self.forecast.as_ref()
+        self.forecast.as_deref()
+    }
+
+    /// The parts that cannot be cloned, for Python, where they may outlive the whole.
+    #[doc(hidden)]
+    pub fn shared(&self) -> (Option<Arc<Assessment>>, Option<Arc<Forecast>>) {
+        (self.assessment.clone(), self.forecast.clone())
     }
 }
 
@@ -243,14 +250,14 @@ impl Content for PipelineResults {
         let mut json = self.comparison.as_ref().map_or_else(name_alone, Content::json);
         let warnings = self.diagnostics.iter().filter(|diagnostic| diagnostic.is_warning());
         json["warnings"] = warnings.map(Diagnostic::to_string).collect();
-        json["forecast"] = self.forecast.as_ref().map(Content::json).into();
+        json["forecast"] = self.forecast.as_deref().map(Content::json).into();
         json
     }
 
     fn content(&self) -> flowtwin_report::Document {
         let asked = Experiments {
             study: self.comparison.as_ref().map(|comparison| &comparison.results),
-            forecast: self.forecast.as_ref().map(|forecast| (&forecast.result, &forecast.zone)),
+            forecast: self.forecast.as_deref().map(|forecast| (&forecast.result, &forecast.zone)),
         };
         match &self.assessment {
             Some(assessment) => assessment.content_with(&self.origin, asked),
@@ -266,9 +273,9 @@ impl Report for PipelineResults {
 
     fn files(&self) -> Result<Vec<OutputFile<'_>>, Error> {
         let parts = [
-            self.assessment.as_ref().map(Report::files),
+            self.assessment.as_deref().map(Report::files),
             self.comparison.as_ref().map(Report::files),
-            self.forecast.as_ref().map(Report::files),
+            self.forecast.as_deref().map(Report::files),
         ];
         Ok(parts.into_iter().flatten().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
     }
