@@ -26,6 +26,9 @@ pub struct Activity {
     pub queues: IndexMap<String, Expression>,
     /// Working time: it does not run while the resource is off duty.
     pub service: Distribution<Duration>,
+    /// Working time before the service itself.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub setup: Option<Setup>,
     /// Waiting that no resource can shorten. The first entry that applies is used.
     #[serde(default, skip_serializing_if = "is_default")]
     pub outside_waits: Vec<Wait>,
@@ -69,6 +72,7 @@ impl Activity {
             also_needs: None,
             queues: IndexMap::new(),
             service,
+            setup: None,
             outside_waits: Vec::new(),
             outside_profile: WeeklyProfile::new(),
             outside_levels: Vec::new(),
@@ -82,6 +86,25 @@ impl Activity {
             skipped: false,
         }
     }
+}
+
+/// The item has started and holds its resource meanwhile, so this counts toward its service time and cost.
+/// Factors on the service time leave it as it is.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Setup {
+    pub time: Distribution<Duration>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub before: SetupBefore,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SetupBefore {
+    #[default]
+    EveryItem,
+    /// A resource's first item, and each that follows its work on another activity.
+    Changeover,
 }
 
 /// How one resource does one activity.
@@ -131,6 +154,8 @@ pub enum Allocation {
     Shares,
     /// It goes to whoever last worked on the case and can do it, or else to the shared queue.
     SameAsBefore,
+    /// It joins the own queue of the resource whose work ends first or ended longest ago, on duty or not.
+    EarliestFree,
 }
 
 /// Which waiting item is taken next.

@@ -17,15 +17,35 @@ pub struct Arrivals {
     #[serde(default, skip_serializing_if = "is_default")]
     pub calendar: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub when_closed: WhenClosed,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub profile: WeeklyProfile,
     /// Changes of volume, in time order. The level is 1 before the first; the last one lasts.
     #[serde(default, skip_serializing_if = "is_default")]
     pub levels: Vec<Level>,
 }
 
+/// What the calendar does to a gap between arrivals.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum WhenClosed {
+    /// The gap stands still while the calendar is closed.
+    #[default]
+    Pause,
+    /// The gap runs on. A case that is due while the calendar is closed arrives when it opens, and the next
+    /// gap begins then.
+    Postpone,
+}
+
 impl Arrivals {
     pub fn every(gap: Distribution<Duration>) -> Self {
-        Self { gap, calendar: None, profile: WeeklyProfile::new(), levels: Vec::new() }
+        Self {
+            gap,
+            calendar: None,
+            when_closed: WhenClosed::Pause,
+            profile: WeeklyProfile::new(),
+            levels: Vec::new(),
+        }
     }
 }
 

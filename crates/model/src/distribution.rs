@@ -9,6 +9,8 @@ use crate::{Duration, Sampler, is_default};
 pub trait Quantity: Copy + PartialEq {
     /// Draws below this are raised to it.
     const LEAST: f64;
+    /// What one count stands for where a file does not say.
+    const UNIT: Option<Self>;
 
     fn from_number(number: f64) -> Self;
     fn number(self) -> f64;
@@ -16,6 +18,7 @@ pub trait Quantity: Copy + PartialEq {
 
 impl Quantity for f64 {
     const LEAST: f64 = f64::NEG_INFINITY;
+    const UNIT: Option<Self> = Some(1.0);
 
     fn from_number(number: f64) -> Self {
         number
@@ -28,6 +31,7 @@ impl Quantity for f64 {
 
 impl Quantity for Duration {
     const LEAST: f64 = 0.0;
+    const UNIT: Option<Self> = None;
 
     fn from_number(seconds: f64) -> Self {
         Self::from_seconds(seconds)
@@ -58,6 +62,8 @@ pub struct Distribution<Q> {
 /// `mean` and `sd` are those of the values themselves, also for the lognormal.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
+#[serde(bound(deserialize = "Q: Deserialize<'de>"))]
+#[schemars(bound = "Q: JsonSchema + Serialize")]
 pub enum Family<Q> {
     Fixed {
         value: Q,
@@ -93,6 +99,17 @@ pub enum Family<Q> {
         min: Q,
         mode: Q,
         max: Q,
+    },
+    /// Its mean is `scale` × Γ(1 + 1 / `shape`).
+    Weibull {
+        scale: Q,
+        shape: f64,
+    },
+    /// A whole number of `unit`s, whose count is Poisson. Durations must give the unit; for numbers it is 1.
+    Poisson {
+        mean: Q,
+        #[serde(default = "Option::<Q>::default", skip_serializing_if = "Option::is_none")]
+        unit: Option<Q>,
     },
     /// Pairs of cumulative probability and value, from probability 0 to 1, joined by straight lines.
     /// A value that stands twice is a point mass.
@@ -146,7 +163,7 @@ impl<Q: Quantity> Distribution<Q> {
     }
 }
 
-impl<Q: Copy> Family<Q> {
+impl<Q: Quantity> Family<Q> {
     fn map<R>(&self, f: impl Fn(Q) -> R) -> Family<R> {
         match *self {
             Self::Fixed { value } => Family::Fixed { value: f(value) },
@@ -159,6 +176,8 @@ impl<Q: Copy> Family<Q> {
             Self::Triangular { min, mode, max } => {
                 Family::Triangular { min: f(min), mode: f(mode), max: f(max) }
             }
+            Self::Weibull { scale, shape } => Family::Weibull { scale: f(scale), shape },
+            Self::Poisson { mean, unit } => Family::Poisson { mean: f(mean), unit: unit.or(Q::UNIT).map(&f) },
             Self::Empirical { ref quantiles } => {
                 Family::Empirical { quantiles: quantiles.iter().map(|&(p, value)| (p, f(value))).collect() }
             }
@@ -175,6 +194,8 @@ impl<Q: Copy> Family<Q> {
             Self::Gamma { .. } => "gamma",
             Self::Beta { .. } => "beta",
             Self::Triangular { .. } => "triangular",
+            Self::Weibull { .. } => "weibull",
+            Self::Poisson { .. } => "poisson",
             Self::Empirical { .. } => "empirical",
         }
     }

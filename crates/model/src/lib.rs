@@ -32,8 +32,8 @@ mod text;
 pub mod time;
 pub mod units;
 
-pub use activity::{Activity, Allocation, Batch, BatchMode, Discipline, Performer, Wait};
-pub use arrivals::{Arrivals, Level, WeeklyProfile};
+pub use activity::{Activity, Allocation, Batch, BatchMode, Discipline, Performer, Setup, SetupBefore, Wait};
+pub use arrivals::{Arrivals, Level, WeeklyProfile, WhenClosed};
 pub use availability::{Attention, DailyLimit, OtherWork, TimeOff};
 pub use calendar::{Calendar, Shift, TimeOfDay, Weekday};
 pub use capacity::{Alternative, Evidence, TeamCapacity};

@@ -20,6 +20,10 @@ pub struct Resource {
     /// Always on duty if absent.
     #[serde(default, skip_serializing_if = "is_default")]
     pub calendar: Option<String>,
+    /// The probabilities of its calendar hold for each slot of this length on its own, and are drawn anew for
+    /// every item, as in Prosimos. If absent, there is one draw a day.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub attendance_slot: Option<Duration>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub at_shift_end: ShiftEnd,
     /// How many items it can have in hand at once, each at full speed.
@@ -56,6 +60,7 @@ impl Default for Resource {
             team: None,
             count: 1,
             calendar: None,
+            attendance_slot: None,
             at_shift_end: ShiftEnd::default(),
             capacity: 1,
             joins: None,

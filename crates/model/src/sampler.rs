@@ -2,12 +2,14 @@
 
 use rand::{Rng, RngExt};
 use rand_distr::Distribution as _;
-use statrs::distribution::{self as exact, ContinuousCDF};
+use statrs::distribution::{self as exact, ContinuousCDF, DiscreteCDF};
 
 use crate::Family;
 
 /// Bounds that keep less than this share of a distribution are refused, and would be slow.
 const LEAST_KEPT: f64 = 1e-3;
+/// Beyond this a Poisson count is all but fixed, and its probabilities are slow to work out.
+const MOST_COUNTS: f64 = 1e7;
 
 #[derive(Debug, Clone)]
 pub struct Sampler {
@@ -40,6 +42,15 @@ enum Law {
         width: f64,
     },
     Triangular(exact::Triangular),
+    Weibull {
+        scale: f64,
+        shape: f64,
+    },
+    Poisson {
+        draw: rand_distr::Poisson<f64>,
+        exact: exact::Poisson,
+        unit: f64,
+    },
     Quantiles(Vec<(f64, f64)>),
 }
 
@@ -156,6 +167,20 @@ impl Law {
                 )?;
                 Self::Triangular(exact::Triangular::new(min, max, mode).map_err(refused)?)
             }
+            Family::Weibull { scale, shape } => {
+                positive(scale, "the scale").and(positive(shape, "the shape"))?;
+                let law = Self::Weibull { scale, shape };
+                require(law.mean().is_finite(), "the shape is too small for a finite mean")?;
+                law
+            }
+            Family::Poisson { mean, unit } => {
+                let unit =
+                    unit.ok_or("a Poisson time needs the unit that it counts, such as unit = \"1m\"")?;
+                positive(mean, "the mean").and(positive(unit, "the unit"))?;
+                require(mean / unit <= MOST_COUNTS, "the mean must be at most ten million units")?;
+                let draw = rand_distr::Poisson::new(mean / unit).map_err(refused)?;
+                Self::Poisson { draw, exact: exact::Poisson::new(mean / unit).map_err(refused)?, unit }
+            }
             Family::Empirical { quantiles } => {
                 let ends = (quantiles.first().map(|q| q.0), quantiles.last().map(|q| q.0));
                 require(ends == (Some(0.0), Some(1.0)), "quantiles must run from probability 0 to 1")?;
@@ -177,6 +202,10 @@ impl Law {
             Self::Gamma { draw, mean, .. } => mean * draw.sample(rng),
             Self::Beta { draw, min, width, .. } => min + width * draw.sample(rng),
             Self::Triangular(exact) => exact.inverse_cdf(rng.random()),
+            Self::Weibull { scale, shape } => {
+                scale * rng.sample::<f64, _>(rand_distr::Exp1).powf(shape.recip())
+            }
+            Self::Poisson { draw, unit, .. } => unit * draw.sample(rng),
             Self::Quantiles(points) => interpolate(points, rng.random(), |point| point),
         }
     }
@@ -196,6 +225,13 @@ impl Law {
             Self::Gamma { .. } => 0.0,
             Self::Beta { exact, min, width, .. } => exact.cdf((x - min) / width),
             Self::Triangular(exact) => exact.cdf(x),
+            Self::Weibull { scale, shape } => -(-(x.max(0.0) / scale).powf(*shape)).exp_m1(),
+            Self::Poisson { .. } if x < 0.0 => 0.0,
+            Self::Poisson { exact, unit, .. } => {
+                // The division may round across a whole number; the products are what is drawn.
+                let nearest = (x / unit).round().min(1e15);
+                exact.cdf((nearest - f64::from(nearest * unit > x)) as u64)
+            }
             Self::Quantiles(points) => interpolate(points, x, |(p, value)| (value, p)),
         }
     }
@@ -211,6 +247,15 @@ impl Law {
             Self::Gamma { mean, .. } => self.search(p, 0.0, mean / (1.0 - p)),
             Self::Beta { min, width, .. } => self.search(p, *min, min + width),
             Self::Triangular(exact) => exact.inverse_cdf(p),
+            Self::Weibull { scale, shape } => scale * (-(-p).ln_1p()).powf(shape.recip()),
+            Self::Poisson { exact, unit, .. } => {
+                let (mut low, mut high) = (0, (exact.lambda() + 10.0 * exact.lambda().sqrt()) as u64 + 30);
+                while low < high {
+                    let middle = u64::midpoint(low, high);
+                    (low, high) = if exact.cdf(middle) < p { (middle + 1, high) } else { (low, middle) };
+                }
+                unit * high as f64
+            }
             Self::Quantiles(points) => interpolate(points, p, |point| point),
         }
     }
@@ -235,6 +280,10 @@ impl Law {
             Self::Lognormal(_, exact) => exact.mean(),
             Self::Beta { exact, min, width, .. } => exact.mean().map(|mean| min + width * mean),
             Self::Triangular(exact) => exact.mean(),
+            Self::Weibull { scale, shape } => {
+                Some(scale * statrs::function::gamma::gamma(1.0 + shape.recip()))
+            }
+            Self::Poisson { exact, unit, .. } => Some(exact.lambda() * unit),
             Self::Quantiles(points) => Some(
                 points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * pair[0].1.midpoint(pair[1].1)).sum(),
             ),

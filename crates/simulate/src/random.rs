@@ -25,6 +25,7 @@ pub(crate) enum Purpose {
     Attempt,
     OtherWork,
     TimeOff,
+    Setup,
 }
 
 impl Key {

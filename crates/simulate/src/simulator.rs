@@ -45,6 +45,7 @@ impl Simulator {
                     .as_ref()
                     .and_then(|name| model.calendars.get(name))
                     .map(Shifts::new),
+                when_closed: arrivals.when_closed,
                 pace: WeeklyPace::new(&arrivals.profile),
                 levels: Levels::new(&arrivals.levels),
             },

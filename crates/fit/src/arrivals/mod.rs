@@ -72,6 +72,7 @@ pub(crate) fn fit(
         holidays: holidays.into_iter().map(date).collect(),
     });
     let arrivals = Arrivals {
+        when_closed: Default::default(),
         calendar: calendar.as_ref().map(|_| CALENDAR.to_owned()),
         profile: pace.profile(),
         levels: with_lead_in(

@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use indexmap::IndexSet;
 
 use super::{Checker, Place};
-use crate::{Activity, Chunks, Curve, Discipline, Duration, Resource, Speed, WorkloadMeasure};
+use crate::{
+    Activity, Chunks, Curve, Discipline, Duration, Resource, SetupBefore, ShiftEnd, Speed, WorkloadMeasure,
+};
 
 const MOST_RESOURCES: u64 = 1_000_000;
 
@@ -74,6 +76,15 @@ impl Checker<'_> {
 
     fn activity(&mut self, place: Place, activity: &Activity) {
         self.distribution(place.key("service"), &activity.service);
+        if let Some(setup) = &activity.setup {
+            self.distribution(place.key("setup").key("time"), &setup.time);
+            let has_staff = !activity.roles.is_empty() || !activity.resources.is_empty();
+            self.require(
+                place.key("setup").key("before"),
+                has_staff || setup.before == SetupBefore::EveryItem,
+                "only a resource can change over, and the activity has neither roles nor resources",
+            );
+        }
         for (position, wait) in activity.outside_waits.iter().enumerate() {
             self.context(place.key("outside_waits").at(position).key("if"), &wait.context);
             self.distribution(place.key("outside_waits").at(position).key("time"), &wait.time);
@@ -129,6 +140,16 @@ impl Checker<'_> {
 
     fn resource(&mut self, place: Place, resource: &Resource) {
         self.calendar_name(place.key("calendar"), resource.calendar.as_ref());
+        if let Some(slot) = resource.attendance_slot.map(Duration::seconds) {
+            let place = place.key("attendance_slot");
+            self.require(
+                place,
+                slot >= 60.0 && 86_400.0 % slot == 0.0,
+                "must divide a day, and be at least 1m",
+            );
+            let is_plain = resource.chunks.is_none() && resource.at_shift_end == ShiftEnd::Pause;
+            self.require(place, is_plain, "cannot go with chunks or with at_shift_end = \"finish\"");
+        }
         self.positive(place.key("capacity"), resource.capacity.into());
         self.not_negative(place.key("cost_per_hour"), resource.cost_per_hour);
         let stays = resource.joins.zip(resource.leaves).is_none_or(|(joins, leaves)| joins < leaves);

@@ -4,13 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use flowtwin_model::{
-    self as model, Allocation, Batch, DailyLimit, Discipline, Error, Formula, OtherWork, Sampler, ShiftEnd,
-    Speed, WorkloadMeasure,
+    self as model, Allocation, Batch, DailyLimit, Discipline, Error, Formula, OtherWork, Sampler,
+    SetupBefore, ShiftEnd, Speed, WorkloadMeasure,
 };
 
 use super::{Circumstances, Compiler};
 use crate::Micros;
-use crate::time::{Levels, Roster, WeeklyPace, micros};
+use crate::time::{Levels, Roster, Shifts, Slots, WeeklyPace, micros};
 
 #[derive(Debug)]
 pub(crate) struct Activity {
@@ -21,6 +21,7 @@ pub(crate) struct Activity {
     /// The resources of which one must join in.
     pub partners: Vec<usize>,
     pub service: Sampler,
+    pub setup: Option<(Sampler, SetupBefore)>,
     /// Those of performers that have their own.
     pub own_services: Vec<Sampler>,
     pub outside_waits: Vec<(Circumstances, Sampler)>,
@@ -63,6 +64,8 @@ pub(crate) struct Staff {
 #[derive(Debug)]
 pub(crate) struct Terms {
     pub roster: Roster,
+    /// These take the place of the roster's shifts.
+    pub slots: Option<Slots>,
     pub pauses: bool,
     pub capacity: u32,
     pub chunks: Option<Chunks>,
@@ -175,11 +178,14 @@ impl Compiler<'_> {
             WorkloadMeasure::HowBusy(horizon) => Some(micros(horizon.seconds())),
             WorkloadMeasure::QueueLength => None,
         };
-        let roster =
-            Roster::new(resource, resource.calendar.as_ref().and_then(|name| self.model.calendars.get(name)));
+        let calendar = resource.calendar.as_ref().and_then(|name| self.model.calendars.get(name));
+        let slots = (calendar.zip(resource.attendance_slot))
+            .map(|(calendar, slot)| Slots { shifts: Shifts::new(calendar), length: micros(slot.seconds()) });
+        let roster = Roster::new(resource, calendar);
         Ok(Terms {
             working_day: roster.mean_working_day(),
-            roster,
+            roster: if slots.is_some() { Roster::new(resource, None) } else { roster },
+            slots,
             other_work: resource.other_work,
             daily_limit: resource.daily_limit,
             pauses: resource.at_shift_end == ShiftEnd::Pause,
@@ -225,6 +231,7 @@ impl Compiler<'_> {
             }
         }
         let wait = |wait: &model::Wait| Ok((self.circumstances(&wait.context)?, self.sampler(&wait.time)?));
+        let setup = |setup: &model::Setup| self.sampler(&setup.time).map(|time| (time, setup.before));
         let joins_in = |resource: &model::Resource| {
             activity.also_needs.as_ref().is_some_and(|role| resource.roles.contains(role))
         };
@@ -242,6 +249,7 @@ impl Compiler<'_> {
             starts_surely: partners.is_empty() && !performers.iter().any(may_be_away),
             partners,
             service: common,
+            setup: activity.setup.as_ref().map(setup).transpose()?,
             own_services,
             outside_waits: activity.outside_waits.iter().map(wait).collect::<Result<_, Error>>()?,
             outside_pace: WeeklyPace::new(&activity.outside_profile),

@@ -5,9 +5,10 @@ use rand::RngExt;
 use rand_xoshiro::SplitMix64;
 
 use super::Engine;
-use crate::Error;
 use crate::compiled::Activity;
 use crate::random::{Purpose, weighted};
+use crate::time::{END_OF_TIME, NEVER};
+use crate::{Error, Micros};
 
 /// Trying at random beats adding up all shares only in a crowd.
 const TRIES: usize = 8;
@@ -50,6 +51,9 @@ impl Engine<'_> {
             Allocation::RoundRobin => in_turn().next(),
             Allocation::ShortestQueue => in_turn()
                 .min_by_key(|&performer| self.resources[staff.performers[performer].resource].backlog()),
+            Allocation::EarliestFree => {
+                in_turn().min_by_key(|&performer| self.free_from(staff.performers[performer].resource))
+            }
             Allocation::Shares => {
                 let mut chance = execution.key.to(Purpose::Allocation).rng();
                 self.draw_performer(
@@ -61,7 +65,40 @@ impl Engine<'_> {
             }
         }?;
         self.pools[number].turn = performer + 1 - activity.performers.start;
+        if activity.allocation == Allocation::EarliestFree {
+            self.book(id, performer);
+        }
         Some(performer)
+    }
+
+    /// Someone who has had no work yet is free from their first shift on.
+    fn free_from(&self, number: usize) -> Micros {
+        let (resource, terms, zone) =
+            (&self.resources[number], self.model.staff.terms_of(number), &self.model.zone);
+        let first_shift = || match &terms.slots {
+            Some(slots) => {
+                self.start + slots.time_away(self.start, 0, zone, resource.attendance).before_start
+            }
+            None => terms.roster.next(self.start, zone, resource.attendance).map_or(NEVER, |shift| shift.0),
+        };
+        let booked = resource.booked_until.unwrap_or_else(first_shift);
+        // Work that came by another rule, or took longer than planned, is not in the books.
+        if resource.backlog() > 0 { booked.max(self.now) } else { booked }
+    }
+
+    fn book(&mut self, id: usize, performer: usize) {
+        let (number, zone) = (self.model.staff.performers[performer].resource, &self.model.zone);
+        let terms = self.model.staff.terms_of(number);
+        let from = self.resources[number].booked_until.map_or(self.now, |booked| booked.max(self.now));
+        let work = self.setup_time(id, Some(performer)) + self.service_time(id, Some(performer));
+        let until = match &terms.slots {
+            Some(slots) => {
+                let away = slots.time_away(from, work, zone, self.executions[id].key);
+                Some(from + away.before_start + away.meanwhile + work)
+            }
+            None => terms.roster.after_time_on_duty(from, work, zone, self.resources[number].attendance),
+        };
+        self.resources[number].booked_until = Some(until.unwrap_or(NEVER).min(END_OF_TIME));
     }
 
     /// One of the activity's free performers; one in a chunk if there is any.

@@ -103,10 +103,15 @@ impl Engine<'_> {
             let item = &mut self.executions[id].item;
             item.batch = None;
             if together {
-                (item.joins_batch, item.start, item.remaining) = (true, Some(self.now), leader.remaining);
+                (item.joins_batch, item.start, item.remaining) = (true, leader.start, leader.remaining);
+                item.off_duty += leader.start.map_or(0, |start| start - self.now);
             }
             if together || performer.is_none() {
                 self.start(id, performer);
+                if together && leader.resumed > self.now {
+                    self.suspend_work(id);
+                    self.wait_until(id, Stage::Paused, leader.resumed);
+                }
             } else {
                 self.enqueue(id, performer, true)?;
             }

@@ -45,6 +45,15 @@ impl Engine<'_> {
         }
     }
 
+    /// Someone who attends by slots has no one course of duty, so the calendar's mean stands in for it.
+    pub(super) fn reported_times(&self, number: usize) -> Times {
+        let (times, zone) = (self.times_of(number), &self.model.zone);
+        let Some(slots) = &self.model.staff.terms_of(number).slots else { return times };
+        let attended = slots.shifts.mean_time((zone.local(self.start), zone.local(self.now)));
+        let on_duty = (attended * times.on_duty as f64 / (self.now - self.start).max(1) as f64) as Micros;
+        Times { on_duty, paid: on_duty, ..times }
+    }
+
     /// Its times so far, whether it is dormant or not.
     pub(super) fn times_of(&self, number: usize) -> Times {
         let (resource, now) = (&self.resources[number], self.now);

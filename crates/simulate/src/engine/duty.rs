@@ -29,6 +29,10 @@ pub(super) struct ResourceState {
     load: i64,
     /// In its own queues.
     pub queued: u32,
+    /// The model's activity that it last took up.
+    pub last_activity: Option<u32>,
+    /// When the work that was given to it as the earliest free should end.
+    pub booked_until: Option<Micros>,
     pub availability: Availability,
     pub needs_chunk: bool,
     /// On the clock that runs while it is on duty, as are horizons.
@@ -236,6 +240,7 @@ impl Engine<'_> {
     pub(super) fn seize_resource(&mut self, id: usize, number: usize) {
         let (item, resource) = (&mut self.executions[id].item, &mut self.resources[number]);
         item.resource = Some(number as u32);
+        resource.last_activity = Some(self.model.work[item.activity].number as u32);
         resource.in_hand.push(id as u32);
         resource.held += u32::from(!item.joins_batch);
         if resource.needs_chunk

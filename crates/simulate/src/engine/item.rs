@@ -1,6 +1,6 @@
 //! A work item from its enabling to its end.
 
-use flowtwin_model::Allocation;
+use flowtwin_model::{Allocation, SetupBefore};
 
 use super::case::Case;
 use super::execution::{Stage, Work};
@@ -81,15 +81,49 @@ impl Engine<'_> {
             self.enter_stage(id, Stage::Passing);
             self.commit(id);
         }
+        let mut away = 0;
         if self.executions[id].item.start.is_none() {
-            let service = self.service_time(id, performer);
+            let service = self.setup_time(id, performer) + self.service_time(id, performer);
             let item = &mut self.executions[id].item;
             (item.start, item.remaining) = (Some(self.now), service);
+            away = performer.map_or(0, |performer| self.draw_time_away(id, performer));
         }
         if let Some(performer) = performer {
             self.seize_resource(id, self.model.staff.performers[performer].resource);
         }
-        self.work_on(id);
+        if away > 0 {
+            self.wait_until(id, Stage::Paused, self.now + away);
+        } else {
+            self.work_on(id);
+        }
+    }
+
+    /// An item holds a resource that attends by slots through all the slots missed, which are spent first.
+    #[inline(always)]
+    fn draw_time_away(&mut self, id: usize, performer: usize) -> Micros {
+        let staff = &self.model.staff;
+        let Some(slots) = &staff.terms_of(staff.performers[performer].resource).slots else { return 0 };
+        let execution = &mut self.executions[id];
+        let item = &mut execution.item;
+        let away = slots.time_away(self.now, item.remaining, &self.model.zone, execution.key);
+        (item.start, item.resumed) =
+            (Some(self.now + away.before_start), self.now + away.before_start + away.meanwhile);
+        item.off_duty += away.before_start;
+        item.resumed - self.now
+    }
+
+    #[inline(always)]
+    pub(super) fn setup_time(&self, id: usize, performer: Option<usize>) -> Micros {
+        let execution = &self.executions[id];
+        let activity = &self.model.work[execution.item.activity];
+        let Some((time, before)) = &activity.setup else { return 0 };
+        let last = performer.and_then(|performer| {
+            self.resources[self.model.staff.performers[performer].resource].last_activity
+        });
+        if *before == SetupBefore::Changeover && last == Some(activity.number as u32) {
+            return 0;
+        }
+        micros(time.sample(&mut execution.key.to(Purpose::Setup).rng()))
     }
 
     #[inline(always)]
@@ -215,7 +249,7 @@ impl Engine<'_> {
     #[inline(always)]
     fn record(&mut self, id: usize, outcome: Outcome) {
         let (case, work) = (&mut self.cases[self.executions[id].case], &self.executions[id].item);
-        let start = work.start.unwrap_or(self.now);
+        let start = work.start.unwrap_or(self.now).min(self.now);
         case.waiting += start - work.enabled;
         case.service += work.worked;
         case.cost += work.cost;
@@ -238,7 +272,9 @@ impl Engine<'_> {
 
 #[inline(always)]
 fn item_of<'a>(model: &Simulator, work: &Work, case: &'a Case, now: Micros, outcome: Outcome) -> Item<'a> {
-    let start = work.start.unwrap_or(now);
+    let planned = work.start.unwrap_or(now);
+    let start = planned.min(now);
+    let off_duty = work.off_duty - (planned - start);
     Item {
         case: case.number,
         activity: model.work[work.activity].number as u32,
@@ -250,8 +286,8 @@ fn item_of<'a>(model: &Simulator, work: &Work, case: &'a Case, now: Micros, outc
         waits: Waits {
             outside: work.ready - work.enabled,
             batch: work.queued - work.ready,
-            off_duty: work.off_duty,
-            busy: start - work.queued - work.off_duty,
+            off_duty,
+            busy: start - work.queued - off_duty,
         },
         outcome,
         data: &case.data,

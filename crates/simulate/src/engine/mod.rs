@@ -225,6 +225,10 @@ impl<'a> Engine<'a> {
             Stage::Delay => self.begin(id),
             Stage::Outside => self.make_ready(id, due),
             Stage::Working => self.finish_item(id),
+            Stage::Paused => {
+                self.work_on(id);
+                Ok(())
+            }
             _ => Ok(()),
         }
     }

@@ -24,6 +24,7 @@ impl Engine<'_> {
             && !item.joins_batch
             && let Some(partner) = self.free_partner(item.activity, resource)
         {
+            self.resources[partner].last_activity = self.resources[resource].last_activity;
             self.executions[id].item.partner = Some(partner as u32);
             self.resources[partner].held += 1;
             self.update_availability(partner);

@@ -260,7 +260,9 @@ impl<'a> Engine<'a> {
         });
         let (service, factor) =
             model.work[number].service_of(performer.map(|performer| &model.staff.performers[performer]));
-        let remaining = remaining_service(service, seconds(worked) / factor.max(1e-9), key) * factor;
+        let setup = self.setup_time(id, performer);
+        let served = seconds((worked - setup).max(0)) / factor.max(1e-9);
+        let remaining = seconds((setup - worked).max(0)) + remaining_service(service, served, key) * factor;
         let item = &mut self.executions[id].item;
         (item.ready, item.queued) = (item.enabled, item.enabled);
         (item.start, item.worked, item.remaining) = (Some(start), worked, micros(remaining));

@@ -122,7 +122,7 @@ impl Engine<'_> {
             ended: self.statistics.ended,
             running: self.statistics.running.total(self.now),
             waiting,
-            resources: (0..self.resources.len()).map(|resource| self.times_of(resource)).collect(),
+            resources: (0..self.resources.len()).map(|resource| self.reported_times(resource)).collect(),
         }
     }
 

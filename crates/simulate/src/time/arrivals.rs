@@ -1,6 +1,6 @@
 //! The moments at which new cases arrive.
 
-use flowtwin_model::Sampler;
+use flowtwin_model::{Sampler, WhenClosed};
 use rand_xoshiro::SplitMix64;
 
 use super::{DAY, END_OF_TIME, Levels, NEVER, Shifts, WeeklyPace, Zone};
@@ -14,6 +14,7 @@ const HOPELESS: Micros = 3660 * DAY;
 pub(crate) struct ArrivalPlan {
     pub gap: Sampler,
     pub shifts: Option<Shifts>,
+    pub when_closed: WhenClosed,
     pub pace: Option<WeeklyPace>,
     pub levels: Levels,
 }
@@ -55,7 +56,22 @@ impl<'a> ArrivalClock<'a> {
     }
 
     #[inline]
-    fn advance(&mut self, mut paced: f64) -> Option<Micros> {
+    fn advance(&mut self, paced: f64) -> Option<Micros> {
+        let due = self.run_clock(paced)?;
+        let Some(shifts) =
+            self.plan.shifts.as_ref().filter(|_| self.plan.when_closed == WhenClosed::Postpone)
+        else {
+            return Some(due);
+        };
+        let (opens, _) = shifts.next(due, self.zone, self.key)?;
+        if opens > due {
+            (self.time, self.steady_until, self.pace) = (opens, opens, 0.0);
+        }
+        Some(opens.min(END_OF_TIME))
+    }
+
+    #[inline]
+    fn run_clock(&mut self, mut paced: f64) -> Option<Micros> {
         let mut last_open = self.time;
         while self.time < END_OF_TIME {
             if self.pace > 0.0 {
@@ -82,7 +98,8 @@ impl<'a> ArrivalClock<'a> {
 
     fn pace_now(&self) -> (f64, Micros) {
         let level = self.plan.levels.at(self.time);
-        let open = match self.plan.shifts.as_ref().map(|shifts| shifts.next(self.time, self.zone, self.key)) {
+        let pausing = self.plan.shifts.as_ref().filter(|_| self.plan.when_closed == WhenClosed::Pause);
+        let open = match pausing.map(|shifts| shifts.next(self.time, self.zone, self.key)) {
             None => (1.0, NEVER),
             Some(None) => (0.0, NEVER),
             Some(Some((from, until))) => {

@@ -3,6 +3,7 @@
 mod arrivals;
 mod pace;
 mod roster;
+mod slots;
 mod zone;
 
 use crate::Micros;
@@ -12,6 +13,7 @@ pub(crate) use flowtwin_model::time::{
 };
 pub(crate) use pace::{Levels, WeeklyPace};
 pub(crate) use roster::{Roster, Shifts};
+pub(crate) use slots::Slots;
 pub(crate) use zone::Zone;
 
 /// From a moment until just before another.

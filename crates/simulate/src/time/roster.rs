@@ -47,7 +47,7 @@ impl Shifts {
     }
 
     /// The mean time on duty between two local times, at a cost that does not depend on their distance.
-    fn mean_time(&self, (from, until): Span) -> f64 {
+    pub fn mean_time(&self, (from, until): Span) -> f64 {
         let of_day = |day: i64| self.mean_of_day(day, (from - day * DAY, until - day * DAY));
         let (first, last) = (from.div_euclid(DAY) - 1, until.div_euclid(DAY));
         // The shifts of these days lie wholly in between.

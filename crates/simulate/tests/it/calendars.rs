@@ -125,3 +125,54 @@ fn an_outside_wait_can_run_on_a_weekly_clock() {
     ));
     assert_eq!(spans(&arriving(&model, &[0]))[0].0, 8 * DAY + 11 * 60);
 }
+
+const MORNINGS: &str =
+    "calendars.mornings.shifts = [{ days = ['mon', 'tue'], from = '09:00', until = '12:00' }]";
+
+#[test]
+fn a_postponed_case_arrives_at_the_next_opening() {
+    let mut model = one_clerk(&format!("arrivals.calendar = 'mornings'\n{MORNINGS}"));
+    model.arrivals.gap = flowtwin_model::Distribution::fixed("2h".parse().unwrap());
+    let hours = |model: &_| {
+        let items = record(model, &Run { start: Some(MONDAY), ..Run::cases(4) }).0;
+        Vec::from_iter(spans(&items).iter().map(|span| span.0 / 60))
+    };
+    assert_eq!(hours(&model), [9, 11, 34, 7 * 24 + 9]);
+    model.arrivals.when_closed = flowtwin_model::WhenClosed::Postpone;
+    assert_eq!(hours(&model), [9, 11, 33, 35]);
+}
+
+#[test]
+fn the_earliest_free_gets_an_item_even_when_off_duty() {
+    let model = one_clerk(&format!(
+        "activities.Work.allocation = 'earliest_free'
+        resources.Early = {{ roles = ['Clerk'], calendar = 'mornings' }}
+        {MORNINGS}"
+    ));
+    // Early counts as free since 09:00, which is longer ago than the end of Clerk's first item.
+    let items = arriving(&model, &[13 * 60, 14 * 60, 15 * 60, 16 * 60]);
+    let done = Vec::from_iter(items.iter().map(|item| (item.case, item.resource.as_str())));
+    assert_eq!(done, [(0, "Clerk"), (2, "Clerk"), (3, "Clerk"), (1, "Early")]);
+    assert_eq!(spans(&items)[3].0, 33 * 60);
+}
+
+/// With a chance of a half for each hour, the start is put off one time in four, by two hours on average.
+/// Half the time the work is lost once, and then one more hour is missed on average.
+#[test]
+fn attendance_by_slots_costs_the_time_that_its_rule_gives() {
+    let mut model = one_clerk(
+        "resources.Clerk.calendar = 'some'
+        resources.Clerk.attendance_slot = '1h'
+        [[calendars.some.shifts]]
+        days = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun']
+        from = '00:00'
+        until = '24:00'
+        probability = 0.5",
+    );
+    model.arrivals.gap = flowtwin_model::Distribution::fixed("2d".parse().unwrap());
+    let kpis = record(&model, &Run { start: Some(MONDAY), ..Run::cases(20_000) }).1;
+    let flow_time = 0.25 * 120.0 + 10.0 + 0.5 * (10.0 + 60.0);
+    assert!((kpis.flow_time / 60.0 / flow_time - 1.0).abs() < 0.03, "{}", kpis.flow_time);
+    assert!((kpis.waiting_time / 60.0 / 30.0 - 1.0).abs() < 0.05, "{}", kpis.waiting_time);
+    assert!((kpis.utilisation / (10.0 / 1440.0) - 1.0).abs() < 0.01, "{}", kpis.utilisation);
+}

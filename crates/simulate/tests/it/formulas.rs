@@ -1,6 +1,6 @@
 //! Queues whose means are known from theory. Times are in minutes.
 
-use flowtwin_model::{Duration, Model};
+use flowtwin_model::{Distribution, Duration, Family, Model};
 use flowtwin_simulate::{Estimate, Kpis, Run, Simulator};
 
 use crate::recording::model;
@@ -61,6 +61,10 @@ fn m_g_1_follows_pollaczek_and_khinchine() {
         ("{ type = 'uniform', min = '0m', max = '20m' }", 400.0 / 12.0),
         ("{ type = 'erlang', mean = '10m', shape = 4 }", 25.0),
         ("{ type = 'lognormal', mean = '10m', sd = '12m' }", 144.0),
+        // Shape 2 has the mean scale × √π / 2 and the variance mean² × (4 / π - 1).
+        ("{ type = 'weibull', scale = '11.28379m', shape = 2 }", 27.324),
+        ("{ type = 'poisson', mean = '10m', unit = '5m' }", 50.0),
+        ("{ type = 'exponential', mean = '6m' }, setup.time = { type = 'fixed', value = '4m' }", 36.0),
     ] {
         let waiting = (100.0 + variance) / 15.0 / (2.0 * (1.0 - 10.0 / 15.0));
         assert_covers(steady(&queue(15.0, service, 1)).waiting_time, waiting * 60.0);
@@ -105,4 +109,39 @@ fn rush_orders_wait_as_cobham_says() {
     let mut waits = RushWaits(0.0, 0.0);
     Simulator::new(&model).unwrap().run(&Run::cases(200_000), &mut waits).unwrap();
     assert!((waits.0 / waits.1 / (8.0 / (1.0 - 0.2)) - 1.0).abs() < 0.03, "{}", waits.0 / waits.1);
+}
+
+/// In order of arrival, the item before is of the other kind with the chance 2 × 0.25 × 0.75.
+#[test]
+fn a_changeover_is_needed_only_after_another_activity() {
+    let work = "{ roles = ['Press'], service = { type = 'fixed', value = '2m' }, \
+                setup = { time = { type = 'fixed', value = '8m' }, before = 'changeover' } }";
+    let kpis = steady(&model(&format!(
+        "arrivals.gap = {{ type = 'exponential', mean = '10m' }}
+        net.start = 'order'
+        net.conditions.order.next = [{{ to = 'Red', probability = 0.25 }}, {{ to = 'Blue' }}]
+        net.tasks = {{ Red = {{}}, Blue = {{}} }}
+        activities = {{ Red = {work}, Blue = {work} }}
+        resources.Press.roles = ['Press']"
+    )));
+    assert_covers(kpis.service_time, (2.0 + 0.375 * 8.0) * 60.0);
+    assert_covers(kpis.utilisation, 0.5);
+}
+
+#[test]
+fn weibull_and_poisson_have_the_probabilities_of_their_formulas() {
+    let close = |found: f64, truth: f64| assert!((found - truth).abs() < 2e-3, "{found} against {truth}");
+    let weibull = Distribution::from(Family::Weibull { scale: 3.0, shape: 0.5 }).sampler().unwrap();
+    close(weibull.mean(), 6.0);
+    close(weibull.cdf(12.0), 1.0 - (-2.0_f64).exp());
+    close(weibull.quantile(0.5), 3.0 * 2.0_f64.ln().powi(2));
+    let counts = Distribution::from(Family::Poisson { mean: 2.0, unit: None });
+    let (poisson, none) = (counts.sampler().unwrap(), (-2.0_f64).exp());
+    close(poisson.cdf(0.99), none);
+    close(poisson.cdf(2.0), 5.0 * none);
+    assert_eq!([0.1, 0.2, 0.5, 0.99].map(|p| poisson.quantile(p)), [0.0, 1.0, 2.0, 6.0]);
+    close(counts.scaled(0.1).sampler().unwrap().cdf(0.25), 5.0 * none);
+    close(Distribution { at_least: Some(1.0), ..counts }.mean(), 2.0 / (1.0 - none));
+    let time = Distribution::from(Family::Poisson { mean: Duration::from_minutes(5.0), unit: None });
+    assert!(time.sampler().unwrap_err().contains("unit"));
 }

@@ -67,6 +67,7 @@ fn activities() -> impl Strategy<Value = Activity> {
     let allocations = vec![
         Allocation::SharedQueue,
         Allocation::RoundRobin,
+        Allocation::EarliestFree,
         Allocation::ShortestQueue,
         Allocation::Shares,
         Allocation::SameAsBefore,
