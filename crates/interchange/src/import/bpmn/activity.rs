@@ -47,6 +47,9 @@ impl<'a> Scope<'a, '_> {
 
     /// The process that an activity runs, if it is in the file.
     fn content(&mut self, element: &'a Element) -> Option<&'a Element> {
+        if self.context.parameters.runs_as_task(element) {
+            return None;
+        }
         let content = match called(element) {
             Some(id) => self.context.processes.get(id).copied(),
             None => Some(element).filter(|each| each.is("subProcess") || each.is("transaction")),
@@ -76,6 +79,7 @@ impl<'a> Scope<'a, '_> {
         if activity.roles.is_empty() && !automatic {
             activity.roles.extend(lane);
         }
+        let activity = parameters.activity(id).unwrap_or(activity);
         let key = self.key(name);
         let draft = &mut *self.context.draft;
         let known = &draft.model.activities;

@@ -137,6 +137,7 @@ impl<'a, 'c> Scope<'a, 'c> {
             self.context.draft.leave_out("the condition on the only flow is taken to hold after", element);
         }
         let mut next = branches::flows(split, branches, element, self.context.draft);
+        self.context.parameters.add_guards(&flows, &mut next);
         self.separate(&mut next);
         let split = if next.len() > 1 { split } else { Split::Xor };
         *self.task_mut(name) = Task { silent: !is_activity(element), join, split, next, ..Task::default() };

@@ -1,10 +1,10 @@
 //! The simulation parameters that BIMP and Apromore keep in a BPMN file.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use flowtwin_model::{
-    Calendar, Choice, Distribution, Duration, Family, Quantity, Resource, Shift, TimeOfDay, ValueSource,
-    Weekday,
+    Activity, Calendar, Choice, Distribution, Duration, Expression, Family, Flow, Quantity, Resource, Shift,
+    TimeOfDay, ValueSource, Weekday,
 };
 use jiff::fmt::temporal::Pieces;
 
@@ -22,6 +22,9 @@ pub(super) struct Parameters<'a> {
     probabilities: HashMap<&'a str, f64>,
     costs: HashMap<&'a str, f64>,
     pools: HashMap<&'a str, Vec<String>>,
+    as_tasks: HashSet<&'a str>,
+    activities: HashMap<String, Activity>,
+    guards: HashMap<String, Expression>,
 }
 
 /// The model's name for each id of a timetable or a resource.
@@ -42,6 +45,25 @@ impl<'a> Parameters<'a> {
 
     pub fn pools(&self, id: &str) -> Vec<String> {
         self.pools.get(id).cloned().unwrap_or_default()
+    }
+
+    /// Whether a subprocess counts as one task, whatever is in it.
+    pub fn runs_as_task(&self, element: &Element) -> bool {
+        element.attribute("id").is_some_and(|id| self.as_tasks.contains(id))
+    }
+
+    /// A task's whole activity, where the parameters say more than a time and a pool.
+    pub fn activity(&self, id: &str) -> Option<Activity> {
+        self.activities.get(id).cloned()
+    }
+
+    /// Adds the guards that the parameters give. `next` stands for `flows`, in their order.
+    pub fn add_guards(&self, flows: &[&Element], next: &mut [Flow]) {
+        for (flow, next) in flows.iter().zip(next) {
+            if let Some(guard) = flow.attribute("id").and_then(|id| self.guards.get(id)) {
+                next.when = Some(guard.clone());
+            }
+        }
     }
 
     /// Puts arrivals, calendars, pools and case data into the draft, and returns the rest.
@@ -77,7 +99,7 @@ impl<'a> Parameters<'a> {
         variables(info, draft)?;
         let (elements, flows) =
             (info.find_all("elements/element"), info.find_all("sequenceFlows/sequenceFlow"));
-        for element in elements.into_iter().chain(flows) {
+        for element in elements.into_iter().chain(flows).filter(|element| !element.is_blank()) {
             parameters.element(element, &pools, draft)?;
         }
         Ok(parameters)
@@ -85,6 +107,7 @@ impl<'a> Parameters<'a> {
 
     fn element(&mut self, element: &'a Element, pools: &Names, draft: &mut Draft) -> Result<(), Fault> {
         let id = element.required("elementId")?;
+        self.as_tasks.extend((element.flag("simulateAsTask") == Some(true)).then_some(id));
         draft.expect_only(element, &["durationDistribution", "resourceIds"]);
         if let Some(duration) = element.find("durationDistribution") {
             self.durations.extend(distribution(duration, draft)?.map(|duration| (id, duration)));
