@@ -174,6 +174,8 @@ impl Parameters {
         for role in &self.roles {
             self.add_role(role, &extras, &mut model.resources, &mut model.calendars);
         }
+        let renamed = self.roles.iter().filter(|role| role.name != role.former_name);
+        model.former_names = renamed.map(|role| (role.former_name.clone(), role.name.clone())).collect();
         model
     }
 
@@ -203,7 +205,8 @@ impl Parameters {
         Some(self.members[resource].as_ref()?.resource(extra, &self.process_hours, &self.holidays))
     }
 
-    /// Members with the same hours share a calendar, which has the role's name if most of them do.
+    /// Members with the same hours share a calendar, which has the role's former name if most of them do,
+    /// since saved scenarios replace calendars by name.
     fn add_role(
         &self,
         role: &Role,
@@ -221,7 +224,7 @@ impl Parameters {
                     || entries.iter().enumerate().filter(|(_, other)| other.1.1.as_ref() == Some(hours));
                 let first = sharing().next().map_or(0, |(position, _)| position);
                 let new_name = || {
-                    let wish = if sharing().count() * 2 > entries.len() { &role.name } else { *name };
+                    let wish = if sharing().count() * 2 > entries.len() { &role.former_name } else { *name };
                     let name = unused_name(wish.clone(), |name| calendars.contains_key(name));
                     calendars.insert(name.clone(), hours.clone());
                     name

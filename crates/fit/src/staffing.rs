@@ -75,7 +75,7 @@ impl Staffing {
         for &member in teams.iter().zip(is_by_days).filter(|team| team.1).flat_map(|team| &team.0.members) {
             duty.rosters[member] = by_days.rosters[member].clone();
         }
-        capacity::stated::keep(index, known, &mut teams)?;
+        capacity::stated::keep(index, &by_current_names(known, &roles), &mut teams)?;
         Ok(Self { staff, batches, queues, handouts, roles, teams, waiting })
     }
 
@@ -107,4 +107,17 @@ impl Staffing {
     pub fn is_stated_queueing(&self, activity: usize) -> bool {
         self.waiting[activity] == Waiting::Queueing
     }
+}
+
+fn by_current_names(known: &Known, roles: &[Role]) -> Known {
+    let mut known = known.clone();
+    for stated in [&mut known.hours_per_week, &mut known.items_per_day] {
+        for role in roles {
+            // A role of one may have had that person's name, which means the same.
+            if let Some(value) = stated.shift_remove(&role.former_name) {
+                stated.entry(role.name.clone()).or_insert(value);
+            }
+        }
+    }
+    known
 }

@@ -30,6 +30,14 @@ impl Model {
         })
     }
 
+    /// The name of a role or team, given that or one of its `former_names`.
+    pub fn current_name<'a>(&'a self, name: &'a str) -> &'a str {
+        let is_in_use =
+            |resource: &Resource| resource.roles.iter().chain(&resource.team).any(|own| own == name);
+        let current = self.former_names.get(name).filter(|_| !self.resources.values().any(is_in_use));
+        current.map_or(name, String::as_str)
+    }
+
     pub fn time_zone(&self) -> Result<TimeZone, String> {
         let Some(name) = &self.timezone else { return Ok(TimeZone::UTC) };
         jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name.trim()).map_err(|_| {

@@ -57,6 +57,9 @@ pub struct Model {
     /// The models with the least and the most capacity that the log allows.
     #[serde(default, skip_serializing_if = "is_default")]
     pub alternatives: Vec<Alternative>,
+    /// Other names by which a scenario may call a role or a team, each with the name that it has here.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub former_names: IndexMap<String, String>,
 }
 
 impl Model {
@@ -80,6 +83,7 @@ impl Model {
             diagnostics: Vec::new(),
             teams: IndexMap::new(),
             alternatives: Vec::new(),
+            former_names: IndexMap::new(),
         }
     }
 }

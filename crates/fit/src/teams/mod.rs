@@ -92,13 +92,14 @@ impl Queues {
             role.members.iter().for_each(|member| parts.entry(served(member)).or_default().push(*member));
             let is_split = parts.len() > 1;
             for (served, members) in parts {
-                let wish = if is_split && !served.is_empty() {
-                    format!("{} ({served})", role.name)
-                } else {
-                    role.name.clone()
+                let wish = |name: &String| match is_split && !served.is_empty() {
+                    true => format!("{name} ({served})"),
+                    false => name.clone(),
                 };
+                let was_taken = |name: &str| teams.iter().any(|team| team.former_name == name);
                 teams.push(Role {
-                    name: unused_name(wish, |name| teams.iter().any(|team| team.name == name)),
+                    name: unused_name(wish(&role.name), |name| teams.iter().any(|team| team.name == name)),
+                    former_name: unused_name(wish(&role.former_name), was_taken),
                     members,
                 });
             }

@@ -1,5 +1,8 @@
 //! Roles: groups of resources that do much the same work.
 
+mod names;
+mod wording;
+
 use crate::index::Index;
 
 /// The cosine between two repertoires at which they count as the same job.
@@ -8,6 +11,8 @@ const SAME_JOB: f64 = 0.75;
 #[derive(Debug, Clone)]
 pub(crate) struct Role {
     pub name: String,
+    /// What version 1 called it. Files that were written for that name still find it.
+    pub former_name: String,
     pub members: Vec<usize>,
 }
 
@@ -31,12 +36,16 @@ pub(crate) fn discover(index: &Index) -> Vec<Role> {
         }
         groups[position].add(resource, &repertoire);
     }
-    let mut roles: Vec<Role> = Vec::new();
+    let (mut roles, mut shared) = (Vec::<Role>::new(), Vec::new());
     for mut group in groups {
         group.members.sort_by_key(|&member| &index.log.resources[member]);
-        let name = unused_name(group.name(index), |name| roles.iter().any(|role| role.name == name));
-        roles.push(Role { name, members: group.members });
+        let shared_name = group.shared_name(index);
+        let wish = shared_name.clone().unwrap_or_else(|| format!("{} staff", group.main_activity(index)));
+        let name = unused_name(wish, |name| roles.iter().any(|role| role.name == name));
+        roles.push(Role { former_name: name.clone(), name, members: group.members });
+        shared.push(shared_name);
     }
+    names::give(index, &mut roles, &shared);
     roles
 }
 
@@ -68,23 +77,20 @@ impl Group {
         shared / (self.total * own as f64).sqrt()
     }
 
-    /// "Clerk" for "Clerk 1" and "Clerk 2"; otherwise after the group's commonest activity.
-    fn name(&self, index: &Index) -> String {
+    /// "Clerk" for "Clerk 1" and "Clerk 2", if nobody else is called so.
+    fn shared_name(&self, index: &Index) -> Option<String> {
         let stem = |name: &'_ str| name.trim_end_matches(|c: char| !c.is_alphabetic()).to_owned();
         let stems: Vec<String> =
             self.members.iter().map(|&member| stem(&index.log.resources[member])).collect();
         let namesakes = |own: &String| index.log.resources.iter().filter(|name| stem(name) == *own).count();
-        match stems.first() {
-            Some(own)
-                if !own.is_empty() && stems.iter().all(|s| s == own) && namesakes(own) == stems.len() =>
-            {
-                own.clone()
-            }
-            _ => {
-                let main =
-                    self.counts.iter().zip(&index.log.activities).rev().max_by(|a, b| a.0.total_cmp(b.0));
-                format!("{} staff", main.map_or("Other", |main| main.1))
-            }
-        }
+        let is_shared = |own: &&String| {
+            !own.is_empty() && stems.iter().all(|s| s == *own) && namesakes(own) == stems.len()
+        };
+        stems.first().filter(is_shared).cloned()
+    }
+
+    fn main_activity<'a>(&self, index: &Index<'a>) -> &'a str {
+        let main = self.counts.iter().zip(&index.log.activities).rev().max_by(|a, b| a.0.total_cmp(b.0));
+        main.map_or("Other", |main| main.1)
     }
 }
