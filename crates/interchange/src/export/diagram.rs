@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
+use flowtwin_model::units::percent;
 use flowtwin_model::{Distribution, Duration, Expression, Flow, Join, Net, Split, Task};
 
+use super::lanes::Lane;
 use crate::nets::{inflow_counts, outflows};
 use crate::remarks::{Remarks, quoted};
 
@@ -48,7 +50,9 @@ pub(super) struct Link {
 impl Link {
     pub fn label(&self) -> Option<String> {
         let guard = self.guard.as_ref().map(|guard| guard.source().to_owned());
-        guard.or(self.probability.map(flowtwin_model::units::percent))
+        // A flow of probability 0 is a default, or one that only rules take.
+        let share = self.probability.filter(|&share| share > 0.0).map(percent);
+        guard.or(share.map(|share| if share == "0%" { "<0.1%".to_owned() } else { share }))
     }
 }
 
@@ -56,12 +60,14 @@ impl Link {
 pub(super) struct Diagram {
     pub shapes: Vec<Shape>,
     pub links: Vec<Link>,
+    /// If there are any, every shape is in one.
+    pub lanes: Vec<Lane>,
 }
 
 impl Diagram {
     pub fn of(net: &Net, lost: &mut Remarks) -> Self {
         let (mut diagram, inflows) =
-            (Self { shapes: vec![Shape::Start], links: Vec::new() }, inflow_counts(net));
+            (Self { shapes: vec![Shape::Start], ..Self::default() }, inflow_counts(net));
         let mut ends = HashMap::new();
         for (name, flows) in outflows(net) {
             let joins = inflows.get(name).is_some_and(|&count| count > 1);

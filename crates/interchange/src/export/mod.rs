@@ -3,6 +3,8 @@
 mod bpmn;
 mod diagram;
 mod flatten;
+mod grid;
+mod lanes;
 mod layout;
 mod picture;
 mod pnml;
@@ -48,7 +50,7 @@ pub fn export(model: &Model, format: ExportFormat) -> Export {
         match format {
             ExportFormat::Pnml => pnml::write(&model.name, &net, &mut lost),
             ExportFormat::Dot => picture::dot(&Diagram::of(&net, &mut lost)),
-            ExportFormat::Svg => picture::svg(&Diagram::of(&net, &mut lost)),
+            ExportFormat::Svg => picture::svg(&Diagram::of(&net, &mut lost).in_lanes(model)),
             _ => {
                 prosimos::simplify(model, &mut net, &mut lost);
                 let diagram = Diagram::of(&net, &mut lost);

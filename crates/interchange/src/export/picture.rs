@@ -1,8 +1,8 @@
 //! A diagram as a picture: SVG, or DOT for Graphviz.
 
 use super::diagram::{Diagram, Shape};
-use super::layout::{LETTER_WIDTH, Layout};
-use super::route::Bounds;
+use super::layout::{HEADER, LETTER_WIDTH, Layout};
+use super::route::{Bounds, Point};
 use crate::xml::Tag;
 
 const LINE_HEIGHT: i64 = 14;
@@ -74,6 +74,13 @@ pub(super) fn svg(diagram: &Diagram) -> String {
         .zip(&layout.labels)
         .filter_map(|(link, at)| Some(lines(&link.label()?, (*at)?)))
         .flatten();
+    let lanes = layout.pool.iter().chain(&layout.lanes).map(|&at| frame(at).with("stroke", "#8a8d96"));
+    let roles = diagram.lanes.iter().zip(&layout.lanes).map(|(lane, at)| {
+        let centre = Point { x: at.left() + HEADER / 2 + 4, y: at.centre.y };
+        Tag::new("g")
+            .with("transform", format!("rotate(-90 {} {})", centre.x, centre.y))
+            .children(lines(&lane.name, Bounds { centre, width: at.height, height: HEADER }))
+    });
     let outlines = Tag::new("g").with("stroke", "#22242a").with("stroke-width", 1.5).with("fill", "#fff");
     Tag::new("svg")
         .with("xmlns", "http://www.w3.org/2000/svg")
@@ -82,27 +89,33 @@ pub(super) fn svg(diagram: &Diagram) -> String {
         .with("viewBox", format!("0 0 {} {}", layout.size.x, layout.size.y))
         .child(Tag::new("defs").child(head))
         .child(Tag::new("rect").with("width", "100%").with("height", "100%").with("fill", "#fff"))
-        .child(outlines.children(links).children(shapes.map(|(shape, &at)| outline(shape, at))))
+        .child(
+            outlines.children(lanes).children(links).children(shapes.map(|(shape, &at)| outline(shape, at))),
+        )
         .child(
             Tag::new("g")
                 .with("font-family", "sans-serif")
                 .with("font-size", 12)
                 .with("text-anchor", "middle")
+                .children(roles)
                 .children(names)
                 .children(labels),
         )
         .document()
 }
 
+fn frame(at: Bounds) -> Tag {
+    Tag::new("rect")
+        .with("x", at.left())
+        .with("y", at.top())
+        .with("width", at.width)
+        .with("height", at.height)
+}
+
 fn outline(shape: &Shape, at: Bounds) -> Tag {
     let (x, y) = (at.centre.x, at.centre.y);
     if shape.label().is_some() {
-        Tag::new("rect")
-            .with("x", at.left())
-            .with("y", at.top())
-            .with("width", at.width)
-            .with("height", at.height)
-            .with("rx", 10)
+        frame(at).with("rx", 10)
     } else if shape.is_gateway() {
         Tag::new("polygon").with(
             "points",

@@ -1,6 +1,8 @@
 //! Leads flows between placed shapes in horizontal and vertical lines, as BPMN diagrams are drawn.
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+use std::collections::HashMap;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Point {
     pub x: i64,
     pub y: i64,
@@ -50,19 +52,26 @@ impl Bounds {
 
 /// One end of a flow.
 #[derive(Clone, Copy)]
-pub(super) struct End {
+pub(super) struct End<'a> {
     pub node: usize,
     /// Gateways are left and entered at the top and bottom as readily as at the sides.
     pub gateway: bool,
+    /// Where the flow may run up or down in the gap beside the shape.
+    pub tracks: &'a [i64],
 }
 
 const CLEARANCE: i64 = 12;
-const THROUGH_SHAPE: i64 = 10_000;
+/// A flow may run along another, but it never crosses a shape.
+const THROUGH_SHAPE: i64 = i64::MAX / 16;
 const ALONG_FLOW: i64 = 2_000;
 const OFF_SIDE: i64 = 150;
 const CROSSING: i64 = 60;
 const BEND: i64 = 40;
 const PIXELS_PER_POINT: i64 = 5;
+/// Beyond this many flows, nobody can follow one, and keeping them apart would take long.
+const MOST_KEPT_APART: usize = 400;
+
+type Segment = (Point, Point);
 
 /// Routes one flow after the other, each the cheapest of a few shapes given those before it.
 pub(super) struct Router<'a> {
@@ -75,38 +84,62 @@ impl<'a> Router<'a> {
         Self { shapes, routed: Vec::new() }
     }
 
-    /// `corridor` holds the points that the layered layout kept free for this flow.
-    pub fn route(&mut self, from: End, to: End, corridor: &[Point]) -> Vec<Point> {
+    /// `levels` are the heights at which no shape stands.
+    pub fn route(&mut self, mut from: End, mut to: End, mut levels: Vec<i64>) -> Vec<Point> {
         let (source, target) = (self.shapes[from.node], self.shapes[to.node]);
-        let best = candidates(source, target, corridor)
-            .into_iter()
-            .filter_map(|path| trimmed(path, source, target))
-            .min_by_key(|path| self.cost(path, from, to))
-            .unwrap_or_else(|| vec![source.centre, target.centre]);
-        self.routed.push((from.node, to.node, best.clone()));
-        best
-    }
-
-    fn cost(&self, path: &[Point], from: End, to: End) -> i64 {
-        let mut cost = 0;
-        let last = path.len().saturating_sub(2);
-        for (index, (a, b)) in segments(path).enumerate() {
-            cost += BEND + ((a.x - b.x).abs() + (a.y - b.y).abs()) / PIXELS_PER_POINT;
-            let ends = [(index == 0, from), (index == last, to)];
-            for (_, end) in ends.iter().filter(|(here, _)| *here) {
-                let usual = b.x > a.x || (end.gateway && a.x == b.x);
-                cost += if usual { 0 } else { OFF_SIDE };
+        if self.routed.len() >= MOST_KEPT_APART {
+            levels = levels.into_iter().skip(self.routed.len() % 2).step_by(4).collect();
+            (from.tracks, to.tracks) = (&from.tracks[..1], &to.tracks[..1]);
+        }
+        let paths =
+            candidates((source, from), (target, to), levels).filter_map(|path| trimmed(path, source, target));
+        let mut paths = Vec::from_iter(paths.map(|path| (own_cost(&path, from, to), path)));
+        paths.sort_by_key(|path| path.0);
+        paths.dedup();
+        // Many candidates share a stretch.
+        let mut known = HashMap::new();
+        let mut best = (i64::MAX, vec![source.centre, target.centre]);
+        for (own, path) in paths {
+            if own >= best.0 {
+                break;
             }
-            let own = |node| ends.iter().any(|&(here, end)| here && end.node == node);
-            let hit = |&(node, shape): &(usize, &Bounds)| !own(node) && shape.touches(a, b, CLEARANCE);
-            cost += THROUGH_SHAPE * self.shapes.iter().enumerate().filter(hit).count() as i64;
-            for (source, target, other) in &self.routed {
-                let siblings = *source == from.node || *target == to.node;
-                cost += segments(other).map(|line| meeting((a, b), line, siblings)).sum::<i64>();
+            let last = path.len() - 2;
+            let cost = segments(&path).enumerate().map(|(index, line)| {
+                let ends = [(index == 0).then_some(from.node), (index == last).then_some(to.node)];
+                *known.entry((line, ends)).or_insert_with(|| self.obstacles(line, ends, from, to))
+            });
+            let cost = own + cost.sum::<i64>();
+            if cost < best.0 {
+                best = (cost, path);
             }
         }
-        cost
+        self.routed.push((from.node, to.node, best.1.clone()));
+        best.1
     }
+
+    /// `ends` are the shapes that the stretch may touch.
+    fn obstacles(&self, (a, b): Segment, ends: [Option<usize>; 2], from: End, to: End) -> i64 {
+        let hit =
+            |(node, shape): (usize, &Bounds)| shape.touches(a, b, CLEARANCE) && !ends.contains(&Some(node));
+        if self.shapes.iter().enumerate().any(hit) {
+            return THROUGH_SHAPE;
+        }
+        let others = self.routed.iter().filter(|_| self.routed.len() < MOST_KEPT_APART);
+        let meetings = others.flat_map(|(source, target, other)| {
+            let siblings = *source == from.node || *target == to.node;
+            segments(other).map(move |line| meeting((a, b), line, siblings))
+        });
+        meetings.sum()
+    }
+}
+
+/// For its length, its bends and the sides that it uses.
+fn own_cost(path: &[Point], from: End, to: End) -> i64 {
+    let length = |(a, b): Segment| BEND + ((a.x - b.x).abs() + (a.y - b.y).abs()) / PIXELS_PER_POINT;
+    let is_usual = |(a, b): Segment, end: End| b.x > a.x || (end.gateway && a.x == b.x);
+    let ends = [(segments(path).next(), from), (segments(path).last(), to)];
+    let unusual = ends.into_iter().filter(|&(line, end)| line.is_some_and(|line| !is_usual(line, end)));
+    segments(path).map(length).sum::<i64>() + OFF_SIDE * unusual.count() as i64
 }
 
 pub(super) fn segments(path: &[Point]) -> impl Iterator<Item = (Point, Point)> {
@@ -137,31 +170,24 @@ fn meeting((a, b): (Point, Point), (c, d): (Point, Point), siblings: bool) -> i6
     }
 }
 
-/// Paths from centre to centre.
-fn candidates(source: Bounds, target: Bounds, corridor: &[Point]) -> Vec<Vec<Point>> {
+/// Paths from centre to centre. Those that use a track at each end and a level between are always free.
+fn candidates(
+    (source, from): (Bounds, End),
+    (target, to): (Bounds, End),
+    levels: Vec<i64>,
+) -> impl Iterator<Item = Vec<Point>> {
     let (start, end) = (source.centre, target.centre);
     let at = |x, y| Point { x, y };
-    let mut lanes = vec![start.y, end.y];
-    lanes.extend(corridor.iter().map(|point| point.y));
-    for distance in [25, 45, 65] {
-        lanes.push(source.bottom().max(target.bottom()) + distance);
-        lanes.push(source.top().min(target.top()) - distance);
-    }
-    lanes.sort_unstable();
-    lanes.dedup();
-    let exits = [start.x, source.right() + 18, source.right() + 32];
-    let entries = [end.x, target.left() - 18, target.left() - 32];
-    let mut paths = Vec::new();
-    for y in lanes {
-        for (exit, entry) in exits.into_iter().flat_map(|exit| entries.map(|entry| (exit, entry))) {
-            paths.push(vec![start, at(exit, start.y), at(exit, y), at(entry, y), at(entry, end.y), end]);
-        }
-    }
-    // Where no one lane is free, follow the corridor in steps.
-    let stops: Vec<_> = [start].into_iter().chain(corridor.iter().copied()).chain([end]).collect();
-    let steps = segments(&stops).flat_map(|(a, b)| [a, at((a.x + b.x) / 2, a.y), at((a.x + b.x) / 2, b.y)]);
-    paths.push(steps.chain([end]).collect());
-    paths
+    let entries = [&[end.x], to.tracks].concat();
+    let exits = [&[start.x], from.tracks].concat();
+    let turns =
+        Vec::from_iter(exits.into_iter().flat_map(|exit| entries.iter().map(move |&entry| (exit, entry))));
+    [start.y, end.y].into_iter().chain(levels).flat_map(move |y| {
+        let path = move |(exit, entry)| {
+            vec![start, at(exit, start.y), at(exit, y), at(entry, y), at(entry, end.y), end]
+        };
+        turns.clone().into_iter().map(path)
+    })
 }
 
 /// The path from border to border without idle points, or `None` if it doubles back or bends
