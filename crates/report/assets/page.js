@@ -94,5 +94,13 @@ function controlTable(block) {
   });
 }
 
-document.querySelectorAll(".map").forEach(controlMap);
-document.querySelectorAll(".table").forEach(controlTable);
+/**
+ * Brings the maps and tables under `root` to life.
+ * @param {ParentNode} root
+ */
+export function control(root) {
+  root.querySelectorAll(".map").forEach(controlMap);
+  root.querySelectorAll(".table").forEach(controlTable);
+}
+
+control(document);

@@ -32,6 +32,8 @@ struct Node {
     width: i32,
     height: i32,
     name: String,
+    /// Its name in full, by which a page that embeds the map tells which was clicked.
+    activity: Option<String>,
     lines: Vec<String>,
     /// Real and simulated; empty for the start and the end.
     figures: Vec<String>,
@@ -192,6 +194,7 @@ fn describe(graph: &Graph, node: usize) -> Node {
         figures: figures.into(),
         lines,
         name,
+        activity: Some(step.name.clone()),
         ..Node::default()
     }
 }
