@@ -7,11 +7,12 @@ use std::io::Write;
 use crate::harness::{Outcome, Scratch, repository};
 
 /// A small call of each command that has flags.
-const CALLS: [&str; 12] = [
+const CALLS: [&str; 13] = [
     "run log.csv -o out",
     "inspect log.csv",
     "convert log.csv --output out.csv",
     "discover log.csv --output out.json",
+    "explain office.toml",
     "simulate office.toml --cases 20",
     "validate log.csv other.csv",
     "workload log.csv",

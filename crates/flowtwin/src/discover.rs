@@ -9,7 +9,7 @@ use flowtwin_fit::workload::{Analysis, analyse};
 use flowtwin_report::results::decision::Experiments;
 use flowtwin_report::results::main_job::MainJob;
 use flowtwin_report::results::overview::Overview;
-use flowtwin_report::results::{Origin, workload};
+use flowtwin_report::results::{Origin, simplification, workload};
 use flowtwin_simulate::Simulator;
 use flowtwin_validate::breakdown::Breakdown;
 use flowtwin_validate::{Grade, Verdict, assessment};
@@ -17,7 +17,7 @@ use flowtwin_validate::{Grade, Verdict, assessment};
 use crate::report::{Content, distinct, origin, to_value};
 use crate::{
     DEFAULT_SEED, Design, Diagnostic, DiagnosticKind, Error, Known, Log, Model, Monitor, Organisation,
-    OutputFile, Report,
+    OutputFile, Report, Simplification, SimplifyOptions,
 };
 
 /// How a model is fitted to a log.
@@ -120,6 +120,7 @@ impl DiscoverOptions {
             diagnostics: distinct([&model.all_diagnostics()[..], &unsound]),
             model: Model::new(model, None, None),
             calibration,
+            simplification: None,
             origin: origin(&log.name, Some(settings.seed)),
         })
     }
@@ -130,6 +131,7 @@ impl DiscoverOptions {
 pub struct Discovery {
     model: Model,
     calibration: Calibration,
+    simplification: Option<Simplification>,
     diagnostics: Vec<Diagnostic>,
     origin: Origin,
 }
@@ -138,6 +140,14 @@ impl Discovery {
     /// Its notes and diagnostics say all that it rests on.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// The same with its model simplified, as by `flowtwin discover --simplify`. The figures of replay stay those of
+    /// the full model.
+    pub fn simplify(self, options: &SimplifyOptions) -> Result<Self, Error> {
+        let simpler = options.run(&self.model)?;
+        let diagnostics = distinct([&self.diagnostics[..], &[simpler.found.diagnostic()]]);
+        Ok(Self { model: simpler.model().clone(), diagnostics, simplification: Some(simpler), ..self })
     }
 
     /// A model that failed its validation says so wherever it is used later.
@@ -161,11 +171,19 @@ impl Discovery {
 
 impl Content for Discovery {
     fn json(&self) -> serde_json::Value {
-        to_value(&self.overview())
+        let mut json = to_value(&self.overview());
+        if let Some(simpler) = &self.simplification {
+            json["simplification"] = simpler.json();
+        }
+        json
     }
 
     fn content(&self) -> flowtwin_report::Document {
-        self.overview().document(&self.origin)
+        let mut document = self.overview().document(&self.origin);
+        if let Some(simpler) = &self.simplification {
+            document.sections.insert(1, simplification::section(&simpler.found));
+        }
+        document
     }
 }
 

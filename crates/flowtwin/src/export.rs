@@ -67,8 +67,10 @@ impl Model {
         };
         if format != ExportFormat::Prosimos {
             // These formats hold only the control flow.
-            use DiagnosticKind::{FewCases, NotImported, Unsound};
-            diagnostics.retain(|diagnostic| matches!(diagnostic.kind, FewCases | NotImported | Unsound));
+            use DiagnosticKind::{FewCases, NotImported, Simplified, Unsound};
+            diagnostics.retain(|diagnostic| {
+                matches!(diagnostic.kind, FewCases | NotImported | Simplified | Unsound)
+            });
         }
         let export = flowtwin_interchange::export(&self.stage, foreign);
         diagnostics.extend(

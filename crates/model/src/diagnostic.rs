@@ -91,6 +91,8 @@ pub enum Kind {
     Precision,
     /// A scenario changes nothing in the period that is measured.
     NoEffect,
+    /// Rare paths were taken out of the model.
+    Simplified,
     /// Anything else, including kinds that a later version wrote.
     #[serde(other)]
     Other,

@@ -6,11 +6,13 @@ use flowtwin::{Design, DiscoverOptions, Known, Log, Organisation};
 
 use crate::output::Outputs;
 use crate::reading::ReadFlags;
+use crate::simplify::SimplifyFlag;
 use crate::{Format, UsageError, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
   flowtwin discover log.xes.gz -o model.json
+  flowtwin discover log.xes.gz --simplify 95% -o main-paths.json
   flowtwin discover log.mxml --design process.yawl --org organisation.xml -o model.json";
 
 /// Fit a simulation model to a log
@@ -24,6 +26,8 @@ pub struct Args {
     output: PathBuf,
     #[command(flatten)]
     format: Format,
+    #[command(flatten)]
+    simplify: SimplifyFlag,
     #[command(flatten)]
     fitting: FitFlags,
 }
@@ -73,7 +77,11 @@ impl FitFlags {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let mut outputs = Outputs::protecting(args.fitting.files(&args.logs));
     outputs.check(&args.output)?;
-    let discovery = args.fitting.options()?.run(&args.fitting.reading.options()?.read_all(&args.logs)?)?;
+    let mut discovery =
+        args.fitting.options()?.run(&args.fitting.reading.options()?.read_all(&args.logs)?)?;
+    if let Some(options) = args.simplify.options(args.fitting.seed) {
+        discovery = discovery.simplify(&options)?;
+    }
     outputs.write_bytes(&args.output, discovery.model().to_json())?;
     outputs.commit()?;
     args.format.print(&discovery)?;

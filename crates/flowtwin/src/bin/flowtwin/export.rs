@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use flowtwin::{ExportFormat, Model, Organisation};
 
 use crate::output::Outputs;
+use crate::simplify::SimplifyFlag;
 use crate::{UsageError, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
   flowtwin export model.json -o process.bpmn
+  flowtwin export model.json --simplify 95% -o main.bpmn  without the rare paths
   flowtwin export model.json --prosimos -o process.bpmn   also writes process.json
   flowtwin export process.yawl -o model.json              a design as a model that can be edited";
 
@@ -27,6 +29,8 @@ pub struct Args {
     /// For a design: its people, from a ProM OrgModel or a YAWL organisation export
     #[arg(long, value_name = "FILE")]
     org: Option<PathBuf>,
+    #[command(flatten)]
+    simplify: SimplifyFlag,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
@@ -36,7 +40,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         (format, false) => format?,
     };
     let mut outputs = Outputs::protecting(args.org.iter().chain([&args.model]));
-    let export = load(&args.model, args.org.as_deref())?.export(format);
+    let export = args.simplify.apply(load(&args.model, args.org.as_deref())?)?.export(format);
     export.diagnostics.iter().for_each(terminal::tell);
     outputs.write_bytes(&args.output, export.text)?;
     let mut written = args.output.display().to_string();

@@ -9,6 +9,7 @@ mod compare;
 mod completions;
 mod convert;
 mod discover;
+mod explain;
 mod export;
 mod forecast;
 mod format;
@@ -18,6 +19,7 @@ mod merge;
 mod output;
 mod reading;
 mod run;
+mod simplify;
 mod simulate;
 mod studies;
 mod terminal;
@@ -57,6 +59,7 @@ enum Command {
     Inspect(inspect::Args),
     Convert(convert::Args),
     Discover(discover::Args),
+    Explain(explain::Args),
     Simulate(simulate::Args),
     Validate(validate::Args),
     Workload(workload::Args),
@@ -78,6 +81,7 @@ impl Command {
             Self::Inspect(args) => inspect::run(args),
             Self::Convert(args) => convert::run(args),
             Self::Discover(args) => discover::run(args),
+            Self::Explain(args) => explain::run(args),
             Self::Simulate(args) => simulate::run(args),
             Self::Validate(args) => validate::run(args),
             Self::Workload(args) => workload::run(args),
