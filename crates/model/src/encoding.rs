@@ -6,6 +6,17 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Enough for an XML declaration.
 const HEAD_BYTES: usize = 512;
+/// Tools written in Java declare the platform's encoding by Java's own name for it.
+const JAVA_NAMES: [(&str, &str); 8] = [
+    ("MacRoman", "macintosh"),
+    ("x-MacRoman", "macintosh"),
+    ("MacCyrillic", "x-mac-cyrillic"),
+    ("x-MacCyrillic", "x-mac-cyrillic"),
+    ("MS874", "windows-874"),
+    ("MS936", "gbk"),
+    ("MS949", "euc-kr"),
+    ("MS950", "big5"),
+];
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum EncodingError {
@@ -20,7 +31,8 @@ pub enum EncodingError {
 /// The encoding with a label such as `windows-1250`.
 pub fn labelled(label: &str) -> Result<&'static Encoding, EncodingError> {
     let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    let found = known(&label.replace('_', "-")).or_else(|| known(label));
+    let java = || JAVA_NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(label));
+    let found = known(&label.replace('_', "-")).or_else(|| known(label)).or_else(|| known(java()?.1));
     found.ok_or_else(|| EncodingError::Unknown(label.chars().take(40).collect()))
 }
 
@@ -93,6 +105,7 @@ mod tests {
             assert_eq!(decode(bytes), Ok((text.replace('\r', ""), false)));
         }
         assert_eq!(decode(b"Pr\xFCfung"), Ok(("Prüfung".into(), true)));
+        assert!(decode(b"<?xml encoding='MacRoman'?>Pr\x9Ffung").unwrap().0.ends_with("Prüfung"));
         assert_eq!(decode(&little[..9]), Err(EncodingError::Malformed("UTF-16LE")));
         assert_eq!(decode(b"<?xml encoding='runes'?>"), Err(EncodingError::Unknown("runes".into())));
     }

@@ -37,6 +37,16 @@ pub struct Task {
     /// A signal from outside that the task waits for once it has joined, before its `delay`.
     #[serde(skip_serializing_if = "is_default")]
     pub trigger: Option<Trigger>,
+    /// A message from another task of the case that it waits for once it has joined, before its `delay`.
+    /// A case ends when all that is left of it waits for messages.
+    #[serde(skip_serializing_if = "is_default")]
+    pub receives: Option<String>,
+    /// The task runs once for each message that is sent after it has joined, which may be never.
+    #[serde(skip_serializing_if = "is_default")]
+    pub for_each_message: bool,
+    /// Messages that it sends on completion, to any net of the case. Each is kept until one task takes it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub sends: Vec<String>,
     /// Milestones: the task can start only while each of these holds a token or is under way.
     #[serde(skip_serializing_if = "is_default")]
     pub requires: Vec<String>,
@@ -82,6 +92,13 @@ pub struct Condition {
     /// token stays until the first of them starts. The others are withdrawn without a trace.
     #[serde(skip_serializing_if = "is_default")]
     pub deferred: bool,
+    /// The draw includes AND joins that still lack other tokens. If one of them is drawn, the token waits
+    /// for as long as those can come.
+    #[serde(skip_serializing_if = "is_default")]
+    pub looks_ahead: bool,
+    /// Tokens that are left here when all else is over do not keep the net from ending.
+    #[serde(skip_serializing_if = "is_default")]
+    pub may_remain: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub next: Vec<Flow>,
     #[serde(skip_serializing_if = "is_default")]
@@ -96,12 +113,22 @@ pub enum Join {
     Xor,
     /// Waits for a token on every incoming flow.
     And,
-    /// Waits for every token that can still arrive.
+    /// BPMN's rule: waits for every token that has a path to an empty incoming flow, unless it also has one
+    /// to a flow that holds a token.
     Or,
+    /// YAWL's rule: waits for as long as an empty incoming flow can still get a token.
+    GeneralOr,
     /// Fires when this many incoming flows have a token, and again only after all the others have had one.
     First(u32),
     /// Fires once for this many tokens, from whichever flows.
     Every(u32),
+}
+
+impl Join {
+    /// Whether it is an OR join, by either rule.
+    pub fn is_or(self) -> bool {
+        matches!(self, Self::Or | Self::GeneralOr)
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -129,6 +156,10 @@ pub struct Flow {
     /// The flow is open only while this holds.
     #[serde(default, skip_serializing_if = "is_default")]
     pub when: Option<Expression>,
+    /// In an OR split: the flow is not drawn, but taken if it has a guard that holds, or if no flow with a
+    /// guard or a probability is taken.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub default: bool,
 }
 
 impl Flow {

@@ -10,6 +10,7 @@ mod error;
 mod estimate;
 mod kpis;
 mod marking;
+mod outlook;
 mod random;
 mod run;
 mod simulator;

@@ -4,6 +4,7 @@ use flowtwin_model::Join;
 use smallvec::SmallVec;
 
 use crate::compiled::{Input, Nets, Task};
+use crate::outlook::Outlook;
 
 /// A small multiset.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -122,8 +123,50 @@ impl Marking {
                 let reached = || (0..).zip(&task.inputs).filter(|(_, input)| input.upstream[node]);
                 reached().next().is_some() && reached().all(|(at, _)| !taken.contains(&at))
             }),
+            Join::GeneralOr => {
+                let inputs = |marked: bool| {
+                    let (all, taken) = ((0..).zip(&task.inputs), &taken);
+                    all.filter(move |(at, _)| taken.contains(at) == marked).map(|(_, input)| input)
+                };
+                // A token whose guard is closed lies in a place without being an input.
+                let empty = || inputs(false).filter(|input| self.tokens.get(input.place) == 0);
+                let has_more = |tokens: &Counts| {
+                    inputs(true).all(|input| tokens.get(input.place) > 0)
+                        && empty().any(|input| tokens.get(input.place) > 0)
+                };
+                let outlook = Outlook::new(self.tokens.clone(), running);
+                !(empty().any(|input| outlook.leads_to(nets, input))
+                    && outlook.can_reach(nets, task, has_more))
+            }
         };
         joins.then_some(taken)
+    }
+
+    /// Whether an AND join can get all else that it needs, while a token at the input `via` waits for it.
+    pub fn can_join_later(
+        &self,
+        nets: &Nets,
+        task: &Task,
+        via: usize,
+        running: impl Iterator<Item = usize>,
+    ) -> bool {
+        let mut others = self.tokens.clone();
+        others.take(task.inputs[via].place);
+        let lacking = |tokens: &Counts| {
+            let mut tokens = tokens.clone();
+            let inputs = task.inputs.iter().enumerate();
+            inputs.filter(move |&(at, input)| at != via && !tokens.take(input.place)).map(|(_, input)| input)
+        };
+        let (mut now, outlook) = (lacking(&others).peekable(), Outlook::new(others, running));
+        now.peek().is_some()
+            && now.all(|input| outlook.leads_to(nets, input))
+            && outlook.can_reach(nets, task, |tokens| lacking(tokens).next().is_none())
+    }
+
+    /// Whether tokens are left that keep the net from ending.
+    #[inline(always)]
+    pub fn is_unfinished(&self, nets: &Nets) -> bool {
+        self.tokens.distinct().any(|place| !nets.may_remain(place))
     }
 
     /// Notes the inputs that a partial join fires without.
@@ -158,6 +201,7 @@ impl Marking {
         let mut names: Vec<_> = self
             .tokens
             .distinct()
+            .filter(|&place| !nets.may_remain(place))
             .map(|place| format!("\"{}\"", nets.nodes[nets.node_at(place)].name))
             .collect();
         names.sort();

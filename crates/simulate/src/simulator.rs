@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::compiled::{Activity, Compiler, Nets, Source, Staff};
 use crate::engine::Engine;
 use crate::time::{ArrivalPlan, DAY, Levels, Shifts, WeeklyPace, Zone, micros};
-use crate::{Budget, Error, Excess, Inflow, Item, Kpis, Micros, QueueWaits, Run, Sink, Soundness};
+use crate::{Budget, Error, Excess, Inflow, Item, Kpis, Limits, Micros, QueueWaits, Run, Sink, Soundness};
 
 #[derive(Debug)]
 pub struct Simulator {
@@ -139,6 +139,13 @@ impl Simulator {
 
     /// Searches the nets' markings for deadlocks and for tasks that can never run.
     pub fn soundness(&self) -> Soundness {
-        Soundness::of(&self.nets)
+        let mut soundness = Soundness::of(&self.nets);
+        if self.nets.has_messages {
+            // The search takes each net alone, so only a run shows what messages do.
+            let limits = Limits { events: 200_000, case_steps: 5000, ..Limits::default() };
+            let nodes = Engine::new(self, &Run { limits, ..Run::cases(300) }, &mut ()).unanswered();
+            soundness.unanswered = nodes.into_iter().map(|node| self.nets.nodes[node].name.clone()).collect();
+        }
+        soundness
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use flowtwin_model::{Join, Split};
+use flowtwin_model::Split;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
@@ -22,6 +22,9 @@ pub struct Soundness {
     pub deadlocks: Vec<String>,
     /// Only those of nets whose search was complete.
     pub dead_tasks: Vec<String>,
+    /// Tasks that were left waiting for a message in a trial run.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unanswered: Vec<String>,
     /// Whether every reachable marking was seen.
     pub complete: bool,
 }
@@ -42,7 +45,7 @@ impl Soundness {
             let (mut seen, mut open) = (FxHashSet::default(), VecDeque::from([first]));
             while let Some(state) = open.pop_front().filter(|_| seen.len() < MOST_STATES) {
                 search.expand(&state);
-                if search.next.is_empty() && !state.marking.tokens.is_empty() {
+                if search.next.is_empty() && state.marking.is_unfinished(nets) {
                     result.deadlocks.push(state.marking.describe(nets));
                 }
                 for mut next in search.next.drain(..) {
@@ -71,8 +74,16 @@ impl Soundness {
             format!("a case can get stuck at {places}, unless guards or probabilities keep it from the choices that lead there")
         });
         let dead = self.dead_tasks.iter().map(|task| format!("the task \"{task}\" can never run"));
-        deadlocks.chain(dead).collect()
+        let unanswered = self.unanswered.iter().map(|task| {
+            format!("\"{task}\" can wait for a message that is never sent; such a case ends without the steps after it")
+        });
+        deadlocks.chain(dead).chain(unanswered).collect()
     }
+}
+
+/// Whether time can pass while a token lies there, though a task could take it.
+fn can_wait(nets: &Nets, place: usize) -> bool {
+    nets.is_deferred(place) || nets.looks_ahead(place)
 }
 
 struct Search<'a> {
@@ -86,7 +97,7 @@ impl Search<'_> {
     fn expand(&mut self, state: &State) {
         let nets = self.nets;
         for with_or_joins in [false, true] {
-            for place in state.marking.tokens.distinct().filter(|&place| !nets.is_deferred(place)) {
+            for place in state.marking.tokens.distinct().filter(|&place| !can_wait(nets, place)) {
                 self.move_on(state, place, with_or_joins, false);
             }
             if !self.next.is_empty() {
@@ -117,7 +128,7 @@ impl Search<'_> {
             match &nets.nodes[to].task {
                 None => _ = after.marking.tokens.add(to),
                 Some(task) if after.marking.owed.take(task.inputs[via].id) => {}
-                Some(task) if task.join == Join::Or && !with_or_joins => continue,
+                Some(task) if task.join.is_or() && !with_or_joins => continue,
                 Some(task) => match self.fire(state, to, task, via, with_races) {
                     Some(fired) => after = fired,
                     None => continue,
@@ -144,7 +155,7 @@ impl Search<'_> {
             running.distinct(),
         )?;
         let places = || taken.iter().map(|&at| task.inputs[at as usize].place);
-        let in_time = with_races || !places().any(|place| self.nets.is_deferred(place));
+        let in_time = with_races || !places().any(|place| can_wait(self.nets, place));
         if !in_time || task.requires.iter().any(|&other| marking.tokens.get(other) + running.get(other) == 0)
         {
             return None;

@@ -1,5 +1,5 @@
-//! Turns tasks and conditions into places and transitions. Timers, triggers and milestones only delay
-//! work, so they are left out.
+//! Turns tasks and conditions into places and transitions. Timers, triggers, messages and milestones only
+//! delay work, so they are left out.
 
 use flowtwin_model::{Ends, Join, Split, Task};
 use indexmap::IndexSet;
@@ -53,8 +53,9 @@ impl Builder<'_> {
     }
 
     fn target(&mut self, from: u32, to: u32) -> u32 {
-        let waits =
-            self.graph.nodes[to as usize].task.is_some_and(|task| matches!(task.join, Join::And | Join::Or));
+        let waits = self.graph.nodes[to as usize]
+            .task
+            .is_some_and(|task| task.join == Join::And || task.join.is_or());
         self.place(if waits { Place::Flow { from, to } } else { Place::At(to) })
     }
 
@@ -72,7 +73,12 @@ impl Builder<'_> {
         let (node, successors) = (self.graph.nodes[number as usize], &self.graph.successors[number as usize]);
         let targets: Places = successors.iter().map(|&to| self.target(number, to)).collect();
         let Some(task) = node.task else {
-            self.add_choices(number, Place::At(number), &targets);
+            let place = self.add_choices(number, Place::At(number), &targets);
+            let net = self.nets.iter().nth(node.net);
+            if net.and_then(|net| net.conditions.get(node.name)).is_some_and(|condition| condition.may_remain)
+            {
+                self.add_silent(place, Places::new(), None, RELUCTANCE);
+            }
             return Ok(());
         };
         let outputs = match task.split {
@@ -93,8 +99,7 @@ impl Builder<'_> {
             cost: 1,
             ..Transition::default()
         };
-        let first =
-            |inputs, outputs| Transition { any_input: task.join == Join::Or, ..work(inputs, outputs) };
+        let first = |inputs, outputs| Transition { any_input: task.join.is_or(), ..work(inputs, outputs) };
         let inputs = self.inputs(number, task.join);
         if task.subnet.is_none() && task.instances.is_none() {
             self.transitions.push(first(inputs, outputs));
@@ -120,7 +125,7 @@ impl Builder<'_> {
     }
 
     fn inputs(&mut self, to: u32, join: Join) -> Places {
-        if matches!(join, Join::And | Join::Or) {
+        if join == Join::And || join.is_or() {
             let flows = (0..)
                 .zip(&self.graph.successors)
                 .flat_map(|(from, next)| next.iter().map(move |&next| (from, next)));

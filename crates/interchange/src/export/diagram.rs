@@ -150,7 +150,7 @@ fn shapes_of(name: &str, task: &Task, joins: bool) -> Vec<Option<Shape>> {
     let join = match task.join {
         Join::Xor => Shape::Xor,
         Join::And => Shape::And,
-        Join::Or => Shape::Or,
+        Join::Or | Join::GeneralOr => Shape::Or,
         Join::First(_) | Join::Every(_) => Shape::Complex,
     };
     let split = match task.split {

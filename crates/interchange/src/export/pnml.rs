@@ -64,7 +64,7 @@ pub(super) fn write(name: &str, net: &Net, lost: &mut Remarks) -> String {
         petri.arcs.extend(
             entry.map(|entry| (entry, transition)).into_iter().chain(exit.map(|exit| (transition, exit))),
         );
-        if (merges && task.join == Join::Or) || (chooses && task.split == Split::Or) {
+        if (merges && task.join.is_or()) || (chooses && task.split == Split::Or) {
             lost.add("an OR split or join becomes an exclusive one at", quoted(name));
         }
         ends.insert(name.as_str(), (entry.unwrap_or(transition), exit.unwrap_or(transition)));

@@ -45,7 +45,8 @@ impl Guard {
 }
 
 /// `branches` are in the order in which the design tests them.
-pub(super) fn flows(split: Split, branches: Vec<Branch>, node: &Element, draft: &mut Draft) -> Vec<Flow> {
+pub(super) fn flows(split: Split, mut branches: Vec<Branch>, node: &Element, draft: &mut Draft) -> Vec<Flow> {
+    branches.iter_mut().filter(|branch| branch.default).skip(1).for_each(|branch| branch.default = false);
     if split == Split::And || branches.len() < 2 {
         return branches.into_iter().map(|branch| Flow::to(branch.to)).collect();
     }
@@ -75,7 +76,8 @@ fn by_probability(split: Split, branches: Vec<Branch>, node: &Element, draft: &m
     if unbalanced {
         draft.assumed.add("probabilities that do not add up to 1 are scaled at", node.describe());
     }
-    if !complete {
+    let is_default = |branch: &Branch| split == Split::Or && branch.default && branch.probability.is_none();
+    if branches.iter().any(|branch| branch.probability.is_none() && !is_default(branch)) {
         let rule = match split {
             Split::Or => "a branch without a probability is taken half the time at",
             _ => "branches without a probability share what the others leave at",
@@ -83,9 +85,11 @@ fn by_probability(split: Split, branches: Vec<Branch>, node: &Element, draft: &m
         draft.assumed.add(rule, node.describe());
     }
     let scale = if unbalanced { total } else { 1.0 };
-    let fallback = (split == Split::Or).then_some(EVEN_CHANCE);
+    let fallback =
+        |branch: &Branch| (split == Split::Or).then_some(if branch.default { 0.0 } else { EVEN_CHANCE });
     let flow = |branch: Branch| Flow {
-        probability: branch.probability.map(|probability| probability / scale).or(fallback),
+        probability: branch.probability.map(|probability| probability / scale).or(fallback(&branch)),
+        default: is_default(&branch),
         ..Flow::to(branch.to)
     };
     branches.into_iter().map(flow).collect()
@@ -119,29 +123,22 @@ fn none_of<'a>(formulas: impl Iterator<Item = &'a Formula>) -> Option<Formula> {
 }
 
 fn inclusive(branches: &[Branch], node: &Element, draft: &mut Draft) -> Vec<Flow> {
-    let others = || branches.iter().filter(|branch| !branch.default);
     // A sketch without any condition means "some of these", not "all of them".
-    let sketched = others().all(|branch| matches!(branch.guard, Guard::Absent));
-    let all_known = others().all(|branch| branch.guard.formula().is_some());
+    let sketched = branches.iter().all(|branch| branch.default || matches!(branch.guard, Guard::Absent));
     let mut flow = |branch: &Branch| {
-        let own = branch.guard.formula().cloned();
-        let (probability, guard) = match (&branch.guard, branch.default) {
-            (Guard::Absent | Guard::Known(_), true) if all_known => {
-                let otherwise = none_of(others().filter_map(|other| other.guard.formula()));
-                (1.0, Formula::join("or", own.into_iter().chain(otherwise)))
-            }
-            (Guard::Absent, true) => (0.0, None),
-            (Guard::Known(_), _) => (1.0, own),
-            (Guard::Absent, false) if !sketched => (1.0, None),
+        let probability = match &branch.guard {
+            _ if branch.default => Some(0.0),
+            Guard::Known(_) => Some(1.0),
+            Guard::Absent if !sketched => None,
             _ => {
                 draft
                     .assumed
                     .add("a branch without a probability is taken half the time at", node.describe());
-                (EVEN_CHANCE, None)
+                Some(EVEN_CHANCE)
             }
         };
-        let when = guard.map(|guard| guard.expression());
-        Flow { to: branch.to.clone(), probability: Some(probability), when }
+        let when = branch.guard.formula().map(Formula::expression);
+        Flow { to: branch.to.clone(), probability, when, default: branch.default }
     };
     branches.iter().map(&mut flow).collect()
 }

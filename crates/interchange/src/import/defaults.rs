@@ -5,7 +5,6 @@ use indexmap::IndexMap;
 
 use super::draft::Draft;
 use crate::formula::{Formula, Test};
-use crate::nets::unused_name;
 use crate::remarks::quoted;
 
 const ARRIVAL_GAP: Duration = Duration::from_hours(1.0);
@@ -75,8 +74,7 @@ fn people(draft: &mut Draft) {
         let rule =
             format!("a role without people gets one for every {TASKS_PER_PERSON} tasks, always on duty");
         draft.assumed.add(&rule, format!("{count} for \"{role}\""));
-        let name = unused_name(&role, |name| model.resources.contains_key(name));
-        model.resources.insert(name, Resource { roles: vec![role], count, ..Resource::default() });
+        draft.add_resource(&role, Resource { roles: vec![role.clone()], count, ..Resource::default() });
     }
 }
 

@@ -1,9 +1,10 @@
 //! A model under construction, with what its file leaves open.
 
-use flowtwin_model::{Activity, Arrivals, Distribution, Duration, Model, Net, Task};
+use flowtwin_model::{Activity, Arrivals, Distribution, Duration, Model, Net, Resource, Task};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::formula::Formula;
+use crate::nets::unused_name;
 use crate::remarks::Remarks;
 use crate::xml::Element;
 
@@ -62,6 +63,24 @@ impl Draft {
     /// An activity of which nothing is known yet.
     pub fn blank_activity() -> Activity {
         Activity::new(Distribution::fixed(Duration::ZERO))
+    }
+
+    /// Adds a pool under a name like `wanted`, and returns that name. Its members, such as "Clerk 2", must
+    /// not be called as another pool or its members are.
+    pub fn add_resource(&mut self, wanted: &str, resource: Resource) -> String {
+        let is_member = |name: &str, (pool, count): (&str, u32)| {
+            let number = name.strip_prefix(pool).and_then(|rest| rest.strip_prefix(' ')?.parse().ok());
+            count > 1 && number.is_some_and(|number| (1..=count).contains(&number))
+        };
+        let name = unused_name(wanted, |name| {
+            self.model.resources.iter().any(|(other, pool)| {
+                other == name
+                    || is_member(name, (other, pool.count))
+                    || is_member(other, (name, resource.count))
+            })
+        });
+        self.model.resources.insert(name.clone(), resource);
+        name
     }
 
     pub fn add_net(&mut self, subnet: Option<&str>, net: Net) {

@@ -65,6 +65,7 @@ impl Checker<'_> {
         if let Some(trigger) = &task.trigger {
             self.distribution(place.key("trigger").key("gap"), &trigger.gap);
         }
+        self.messages(place, task);
         if let Some(instances) = &task.instances {
             self.instances(place.key("instances"), instances);
         }
@@ -86,6 +87,18 @@ impl Checker<'_> {
         self.routing(place, net, &task.next, &task.rules, task.split);
     }
 
+    fn messages(&mut self, place: Place, task: &Task) {
+        let Some(message) = &task.receives else {
+            return self.require(place, !task.for_each_message, "for_each_message needs receives");
+        };
+        self.require(place, task.trigger.is_none(), "give only one of receives and trigger");
+        let model = self.model;
+        let sent = || model.nets().flat_map(|(_, net)| net.tasks.values()).flat_map(|task| &task.sends);
+        if !sent().any(|other| other == message) {
+            self.unknown(place.key("receives"), "message", message, sent());
+        }
+    }
+
     fn instances(&mut self, place: Place, instances: &Instances) {
         self.source(place.key("count"), &instances.count);
         self.expression(place.key("until"), instances.until.as_ref());
@@ -100,6 +113,7 @@ impl Checker<'_> {
             let undrawn =
                 condition.rules.is_empty() && condition.next.iter().all(|f| f.probability.is_none());
             self.require(place, undrawn, "a deferred choice is a race, so it has no probabilities or rules");
+            self.require(place, !condition.looks_ahead, "give only one of deferred and looks_ahead");
             let to_tasks = condition.next.iter().all(|flow| !net.conditions.contains_key(&flow.to));
             self.require(place.key("next"), to_tasks, "only tasks can follow a deferred choice");
         }
@@ -113,6 +127,9 @@ impl Checker<'_> {
             self.probability(next.at(position).key("probability"), flow.probability.unwrap_or_default());
             self.expression(next.at(position).key("when"), flow.when.as_ref());
         }
+        let defaults = flows.iter().filter(|flow| flow.default).count();
+        let only_in_or = "only one flow of an OR split can be its default; in a choice, use probability 0";
+        self.require(next, defaults <= usize::from(split == Split::Or), only_in_or);
         // Guards close some flows, so the sum over all of them says nothing.
         let adds_up =
             split == Split::Xor && !flows.is_empty() && flows.iter().all(|flow| flow.when.is_none());
@@ -163,11 +180,24 @@ impl Checker<'_> {
             }
         }
         let last = nodes(net).filter(|(_, flows, ..)| flows.is_empty()).map(|(name, ..)| name);
+        let may_stay = net.conditions.iter().filter(|(_, condition)| condition.may_remain);
+        let may_wait = net.tasks.iter().filter(|(_, task)| task.receives.is_some());
+        let last = last
+            .chain(may_stay.map(|(name, _)| name.as_str()))
+            .chain(may_wait.map(|(name, _)| name.as_str()));
         let cancelled = net.tasks.values().flat_map(|task| &task.cancels).map(String::as_str);
-        let can_end = reach(&backward, last.chain(cancelled).collect());
+        let ends: Vec<_> = last.chain(cancelled).collect();
+        let can_end = reach(&backward, ends.clone());
         let entered = reach(&forward, vec![&net.start]);
         let mut trapped = nodes(net).map(|(name, ..)| name);
         let Some(mut node) = trapped.find(|name| entered.contains(name) && !can_end.contains(name)) else {
+            if let Some(split) = endless_split(net, &forward, &backward, ends, &entered) {
+                let cause = format!(
+                    "\"{split}\" takes all its flows, and one of them always leads back, so a case in that \
+                     loop never ends; make it a choice"
+                );
+                self.report(place, cause);
+            }
             return;
         };
         let mut seen = HashSet::new();
@@ -179,6 +209,38 @@ impl Checker<'_> {
             format!("the loop through \"{node}\" is always taken, so a case there never ends"),
         );
     }
+}
+
+/// An AND split that keeps a loop going, though its other flows lead out.
+fn endless_split<'a>(
+    net: &'a Net,
+    forward: &Arcs<'a>,
+    backward: &Arcs<'a>,
+    mut frontier: Vec<&'a str>,
+    entered: &HashSet<&'a str>,
+) -> Option<&'a str> {
+    // A token that waits for others may merge with them.
+    let waits = |task: &Task| task.join != Join::Xor || !task.requires.is_empty();
+    frontier.extend(net.tasks.iter().filter(|(_, task)| waits(task)).map(|(name, _)| name.as_str()));
+    let takes_all = |name: &str| net.tasks.get(name).is_some_and(|task| task.split == Split::And);
+    let next = |name: &str| forward.get(name).into_iter().flatten().copied();
+    let mut can_end = HashSet::new();
+    while let Some(node) = frontier.pop() {
+        if can_end.insert(node) {
+            let before = backward.get(node).into_iter().flatten();
+            frontier
+                .extend(before.filter(|from| !takes_all(from) || next(from).all(|to| can_end.contains(to))));
+        }
+    }
+    let mut endless = forward.clone();
+    endless.retain(|name, _| !can_end.contains(name));
+    net.tasks.keys().map(String::as_str).find(|&name| {
+        takes_all(name)
+            && entered.contains(name)
+            && !can_end.contains(name)
+            && next(name).count() > 1
+            && reach(&endless, next(name).collect()).contains(name)
+    })
 }
 
 fn can_be_taken(net: &Net, flow: &Flow, flows: &[Flow], rules: &[RoutingRule], split: Split) -> bool {

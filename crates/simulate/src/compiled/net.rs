@@ -5,6 +5,8 @@
 
 use flowtwin_model::{self as model, Ends, Error, Flow, Formula, Join, RoutingRule, Sampler, Split};
 
+use indexmap::IndexSet;
+
 use super::{Circumstances, Compiler, Source, known};
 
 #[derive(Debug, Default)]
@@ -16,6 +18,7 @@ pub(crate) struct Nets {
     /// For each place after the conditions, the input that it is.
     flows: Vec<(usize, usize)>,
     pub has_or_joins: bool,
+    pub has_messages: bool,
 }
 
 #[derive(Debug)]
@@ -25,6 +28,8 @@ pub(crate) struct Node {
     /// Absent for a condition.
     pub task: Option<Task>,
     pub deferred: bool,
+    pub looks_ahead: bool,
+    pub may_remain: bool,
     pub split: Split,
     pub next: Vec<Arc>,
     /// Each with a weight for each arc.
@@ -40,6 +45,9 @@ pub(crate) struct Arc {
     /// Its position among the inputs of the task that it leads to.
     pub input: usize,
     pub guard: Option<Formula>,
+    pub is_default: bool,
+    /// It has a guard or a probability, so taking it rules the default out.
+    pub is_conditional: bool,
 }
 
 #[derive(Debug)]
@@ -50,6 +58,9 @@ pub(crate) struct Task {
     pub delay: Option<Sampler>,
     /// The gap between signals, and whether they persist.
     pub trigger: Option<(Sampler, bool)>,
+    pub receives: Option<usize>,
+    pub for_each_message: bool,
+    pub sends: Vec<usize>,
     pub requires: Vec<usize>,
     pub instances: Option<Instances>,
     pub cancels: Vec<usize>,
@@ -72,7 +83,7 @@ pub(crate) struct Input {
     pub place: usize,
     /// The node and the position of the arc that it comes from; absent at the start of a net.
     pub from: Option<(usize, usize)>,
-    /// For an OR join, whether each node has a path here that avoids the join.
+    /// For a join that looks at what may still come, whether each node has a path here that avoids the join.
     pub upstream: Vec<bool>,
 }
 
@@ -113,6 +124,14 @@ impl Nets {
         self.nodes.get(place).is_some_and(|node| node.deferred)
     }
 
+    pub fn looks_ahead(&self, place: usize) -> bool {
+        self.nodes.get(place).is_some_and(|node| node.looks_ahead)
+    }
+
+    pub fn may_remain(&self, place: usize) -> bool {
+        self.nodes.get(place).is_some_and(|node| node.may_remain)
+    }
+
     pub fn is_contested(&self, place: usize) -> bool {
         self.nodes.get(place).is_some_and(|node| node.next.len() > 1)
     }
@@ -128,15 +147,19 @@ impl Nets {
         (place, input)
     }
 
-    fn trace_or_joins(&mut self) {
+    fn trace_joins(&mut self) {
         let mut before = vec![Vec::new(); self.nodes.len()];
         for (from, node) in self.nodes.iter().enumerate() {
             node.next.iter().for_each(|arc| before[arc.to].push(from));
         }
+        let looks_ahead: Vec<_> = self.nodes.iter().map(|node| node.looks_ahead).collect();
         let tasks =
             self.nodes.iter_mut().enumerate().filter_map(|(join, node)| Some((join, node.task.as_mut()?)));
-        for (join, task) in tasks.filter(|(_, task)| task.join == Join::Or) {
-            self.has_or_joins = true;
+        for (join, task) in tasks {
+            if !task.join.is_or() && !before[join].iter().any(|&from| looks_ahead[from]) {
+                continue;
+            }
+            self.has_or_joins |= task.join.is_or();
             for input in &mut task.inputs {
                 input.upstream = vec![false; before.len()];
                 let mut open = Vec::from_iter(input.from.map(|from| from.0));
@@ -153,6 +176,9 @@ impl Nets {
 impl Compiler<'_> {
     pub fn nets(&self) -> Result<Nets, Error> {
         let (mut nets, mut starts) = (Nets::default(), Vec::new());
+        let tasks = self.model.nets().flat_map(|(_, net)| net.tasks.values());
+        let messages: IndexSet<_> = tasks.filter_map(|task| task.receives.as_deref()).collect();
+        nets.has_messages = !messages.is_empty();
         for (number, (_, net)) in self.model.nets().enumerate() {
             let first = nets.nodes.len();
             let find = |name: &str| {
@@ -161,11 +187,12 @@ impl Compiler<'_> {
             };
             for (name, task) in &net.tasks {
                 let node = self.node(name, number, (&task.next, &task.rules, task.split), &find)?;
-                nets.nodes.push(Node { task: Some(self.task(name, task, &find)?), ..node });
+                nets.nodes.push(Node { task: Some(self.task(name, task, &messages, &find)?), ..node });
             }
             for (name, condition) in &net.conditions {
                 let node = self.node(name, number, (&condition.next, &condition.rules, Split::Xor), &find)?;
-                nets.nodes.push(Node { deferred: condition.deferred, ..node });
+                let model::Condition { deferred, looks_ahead, may_remain, .. } = *condition;
+                nets.nodes.push(Node { deferred, looks_ahead, may_remain, ..node });
             }
             starts.push(find(&net.start)?);
         }
@@ -182,7 +209,7 @@ impl Compiler<'_> {
                 (arc.place, arc.input) = (place, input);
             }
         }
-        nets.trace_or_joins();
+        nets.trace_joins();
         Ok(nets)
     }
 
@@ -194,7 +221,14 @@ impl Compiler<'_> {
         find: &dyn Fn(&str) -> Result<usize, Error>,
     ) -> Result<Node, Error> {
         let arc = |flow: &Flow| {
-            Ok(Arc { to: find(&flow.to)?, place: 0, input: 0, guard: self.guard(flow.when.as_ref())? })
+            Ok(Arc {
+                to: find(&flow.to)?,
+                place: 0,
+                input: 0,
+                guard: self.guard(flow.when.as_ref())?,
+                is_default: flow.default,
+                is_conditional: flow.when.is_some() || flow.probability.is_some(),
+            })
         };
         let rule = |rule: &RoutingRule| {
             let weights = flows.iter().map(|flow| rule.probabilities.get(&flow.to).copied().unwrap_or(0.0));
@@ -205,6 +239,8 @@ impl Compiler<'_> {
             net,
             task: None,
             deferred: false,
+            looks_ahead: false,
+            may_remain: false,
             split,
             next: flows.iter().map(arc).collect::<Result<_, Error>>()?,
             rules: rules.iter().map(rule).collect::<Result<_, Error>>()?,
@@ -216,6 +252,7 @@ impl Compiler<'_> {
         &self,
         name: &str,
         task: &model::Task,
+        messages: &IndexSet<&str>,
         find: &dyn Fn(&str) -> Result<usize, Error>,
     ) -> Result<Task, Error> {
         let all = |names: &[String]| names.iter().map(|name| find(name)).collect::<Result<Vec<_>, _>>();
@@ -232,6 +269,9 @@ impl Compiler<'_> {
             inputs: Vec::new(),
             delay: task.delay.as_ref().map(|delay| self.sampler(delay)).transpose()?,
             trigger: task.trigger.as_ref().map(trigger).transpose()?,
+            receives: task.receives.as_deref().and_then(|message| messages.get_index_of(message)),
+            for_each_message: task.for_each_message,
+            sends: task.sends.iter().filter_map(|message| messages.get_index_of(message.as_str())).collect(),
             requires: all(&task.requires)?,
             instances: task.instances.as_ref().map(|instances| self.instances(instances)).transpose()?,
             cancels: all(&task.cancels)?,

@@ -8,7 +8,10 @@ use crate::compiled::Circumstances;
 use crate::marking::{Counts, Marking};
 use crate::random::{Key, Purpose};
 use crate::time::HOUR;
-use crate::{CaseEnd, Error, Micros};
+use crate::{CaseEnd, Error, Limits, Micros, Run};
+
+/// Few cases that end take this many steps.
+const SUSPICIOUS_STEPS: u64 = 500;
 
 #[derive(Debug, Default)]
 pub(super) struct Case<'a> {
@@ -25,6 +28,8 @@ pub(super) struct Case<'a> {
     pub steps: u64,
     /// For each task with a trigger that was waited for: its next signal, and that signal's number.
     pub signals: Vec<(usize, Micros, u64)>,
+    /// Sent and not yet taken.
+    pub messages: Counts,
     /// The share of its limit on outside waiting that is used up.
     pub outside_used: f64,
     pub waiting: Micros,
@@ -107,6 +112,7 @@ impl<'a> Engine<'a> {
         case.history.clear();
         case.visits.clear();
         case.signals.clear();
+        case.messages.clear();
         case.data.clear();
         case.data.resize(self.model.attributes().len(), Datum::Unset);
         known.iter().for_each(|&(attribute, value)| case.data[attribute] = value);
@@ -170,6 +176,12 @@ impl<'a> Engine<'a> {
         Ok(case.key.with((node as u64) << 32 | u64::from(case.visits.add(node))))
     }
 
+    /// Those that its next passage will get.
+    pub(super) fn next_key(&self, case: usize, node: usize) -> Key {
+        let case = &self.cases[case];
+        case.key.with((node as u64) << 32 | u64::from(case.visits.get(node)))
+    }
+
     #[inline(always)]
     pub(super) fn take_step(&mut self, case: usize, node: usize) -> Done {
         self.cases[case].steps += 1;
@@ -178,7 +190,42 @@ impl<'a> Engine<'a> {
             let node = self.model.nets.nodes[node].name.clone();
             return Err(Error::EndlessLoop { case: self.case_name(case), node, steps });
         }
+        if self.cases[case].steps == SUSPICIOUS_STEPS {
+            self.try_alone(case)?;
+        }
         Ok(())
+    }
+
+    /// Cases in an endless loop go round side by side, so the first would reach the limit only when all had
+    /// nearly done so. Run alone, it takes the same path and gets there at once.
+    #[cold]
+    fn try_alone(&mut self, case: usize) -> Done {
+        let is_from_state = self.is_from_state(case);
+        // Under a low limit there is little to save.
+        let is_worthwhile = self.run.limits.case_steps >= Limits::default().case_steps && !is_from_state;
+        let Some(count) = self.long_cases.as_mut().filter(|_| is_worthwhile) else { return Ok(()) };
+        *count += 1;
+        if !count.is_power_of_two() {
+            return Ok(());
+        }
+        let Case { number, key, arrival, .. } = self.cases[case];
+        let Run { seed, replication, limits, stop, .. } = *self.run;
+        let (run, mut sink) =
+            (Run { start: Some(arrival), seed, replication, limits, stop, ..Run::cases(0) }, ());
+        let mut alone = Engine::new(self.model, &run, &mut sink);
+        alone.long_cases = None;
+        let id = alone.open_case(number, key, arrival, &[]);
+        alone.statistics.running.change(1, arrival);
+        alone.start_net(alone.cases[id].root, 0);
+        match alone.run_to_end() {
+            Err(error @ Error::EndlessLoop { .. }) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether it was already running when the run began.
+    pub(super) fn is_from_state(&self, case: usize) -> bool {
+        self.run.state.is_some_and(|state| self.cases[case].number < state.cases.len() as u64)
     }
 
     /// As in the log.

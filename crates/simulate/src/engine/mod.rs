@@ -18,6 +18,7 @@ mod inflow;
 mod instances;
 mod integral;
 mod item;
+mod messages;
 mod partners;
 mod queue;
 mod resume;
@@ -26,7 +27,7 @@ mod statistics;
 mod task;
 mod tokens;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use rand_xoshiro::SplitMix64;
 
@@ -51,6 +52,9 @@ enum Step {
     Settle(usize),
     Perform(Handle),
     Complete(Handle),
+    /// Hands a message to the case with this main scope.
+    Deliver(usize, usize),
+    GoOn(Handle),
 }
 
 pub(crate) struct Engine<'a> {
@@ -81,6 +85,12 @@ pub(crate) struct Engine<'a> {
     statistics: Statistics,
     /// While the recent past of an open case is drawn: the waits that it comes to, with their ends.
     rehearsal: Option<Vec<(Handle, Micros)>>,
+    /// The main scopes of cases that may have nothing left to do but wait for messages.
+    maybe_over: Vec<usize>,
+    /// The tasks that cases left waiting for a message.
+    unanswered: BTreeSet<usize>,
+    /// How many cases have taken suspiciously many steps; absent while one of them is run alone.
+    long_cases: Option<u64>,
 }
 
 impl<'a> Engine<'a> {
@@ -116,6 +126,9 @@ impl<'a> Engine<'a> {
                 .collect(),
             statistics: Statistics::new(model.activities().len(), start, deadline),
             rehearsal: None,
+            maybe_over: Vec::new(),
+            unanswered: BTreeSet::new(),
+            long_cases: Some(0),
         }
     }
 
@@ -127,6 +140,13 @@ impl<'a> Engine<'a> {
             self.report_open_items();
         }
         (kpis, done)
+    }
+
+    /// Runs for as long as it can, and gives the tasks that cases left waiting for a message.
+    pub fn unanswered(mut self) -> BTreeSet<usize> {
+        // A real run reports the error.
+        _ = self.run_to_end();
+        self.unanswered
     }
 
     fn run_to_end(&mut self) -> Done {
@@ -235,14 +255,20 @@ impl<'a> Engine<'a> {
 
     #[inline(always)]
     fn take_steps(&mut self) -> Done {
-        while let Some(step) = self.steps.pop_front() {
+        loop {
+            let Some(step) = self.steps.pop_front() else {
+                let Some(root) = self.maybe_over.pop() else { return Ok(()) };
+                self.end_if_only_waiting(root)?;
+                continue;
+            };
             match step {
                 Step::Settle(scope) => self.settle(scope)?,
                 Step::Perform(handle) if self.is_valid(handle) => self.perform(handle.id())?,
                 Step::Complete(handle) if self.is_valid(handle) => self.complete(handle.id())?,
+                Step::Deliver(root, message) => self.deliver(root, message)?,
+                Step::GoOn(handle) if self.is_valid(handle) => self.pass_on(handle.id())?,
                 _ => {}
             }
         }
-        Ok(())
     }
 }

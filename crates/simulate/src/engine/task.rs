@@ -16,7 +16,15 @@ impl Engine<'_> {
         if task.trigger.is_some() && !self.take_signal(id)? {
             return Ok(());
         }
-        match &task.delay {
+        if task.receives.is_some_and(|message| !self.take_message(id, task, message)) {
+            return Ok(());
+        }
+        self.await_delay(id)
+    }
+
+    #[inline(always)]
+    pub(super) fn await_delay(&mut self, id: usize) -> Done {
+        match self.task_of(id).and_then(|task| task.delay.as_ref()) {
             Some(delay) => {
                 let delay = micros(delay.sample(&mut self.executions[id].key.to(Purpose::Delay).rng()));
                 self.wait_until(id, Stage::Delay, self.now + delay);
@@ -105,6 +113,17 @@ impl Engine<'_> {
 
     #[inline(always)]
     pub(super) fn conclude(&mut self, id: usize) -> Done {
+        if self.model.nets.has_messages
+            && let Some(task) = self.task_of(id).filter(|task| !task.sends.is_empty())
+        {
+            self.send(id, task);
+            return Ok(());
+        }
+        self.pass_on(id)
+    }
+
+    #[inline(always)]
+    pub(super) fn pass_on(&mut self, id: usize) -> Done {
         let execution = &self.executions[id];
         let (scope, node, key, parent) = (execution.scope, execution.node, execution.key, execution.parent);
         self.close_execution(id);
@@ -129,12 +148,23 @@ impl Engine<'_> {
         let mut is_split = node.next.is_empty();
         if node.split != Split::Xor {
             let weights = self.weights(case, node);
+            let (mut default, mut is_decided) = (None, false);
             for (position, (arc, &chance)) in node.next.iter().zip(weights).enumerate() {
-                if self.is_open(case, arc) && key.to(Purpose::Route).with(position as u64).uniform() < chance
+                if arc.is_default {
+                    default = Some(arc);
+                } else if self.is_open(case, arc)
+                    && key.to(Purpose::Route).with(position as u64).uniform() < chance
                 {
                     self.scopes[scope].marking.tokens.add(arc.place);
                     is_split = true;
+                    is_decided |= arc.is_conditional;
                 }
+            }
+            if let Some(arc) =
+                default.filter(|arc| !is_decided || (arc.guard.is_some() && self.is_open(case, arc)))
+            {
+                self.scopes[scope].marking.tokens.add(arc.place);
+                is_split = true;
             }
         }
         if !is_split {

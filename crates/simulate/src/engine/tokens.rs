@@ -3,6 +3,7 @@
 use flowtwin_model::Join;
 use smallvec::SmallVec;
 
+use super::case::Scope;
 use super::execution::Offer;
 use super::{Done, Engine, Step};
 use crate::Error;
@@ -27,15 +28,21 @@ impl<'a> Engine<'a> {
             }
         }
         let scope = &self.scopes[id];
-        match scope.caller {
-            _ if !scope.executions.is_empty() => {}
-            _ if !scope.marking.tokens.is_empty() => return self.get_stuck(id),
+        if self.model.nets.has_messages {
+            self.maybe_over.push(self.cases[scope.case].root);
+        }
+        let Scope { caller, case, .. } = *scope;
+        let (is_busy, has_tokens) = (!scope.executions.is_empty(), !scope.marking.tokens.is_empty());
+        match caller {
+            _ if is_busy => {}
+            _ if has_tokens && self.stop_looking_ahead(id)? => {}
+            _ if self.scopes[id].marking.is_unfinished(&self.model.nets) => return self.get_stuck(id),
             Some(caller) => {
                 self.close_scope(id);
                 self.complete(caller)?;
             }
             None if self.rehearsal.is_some() => {}
-            None => self.end_case(scope.case),
+            None => self.end_case(case),
         }
         Ok(())
     }
@@ -46,7 +53,7 @@ impl<'a> Engine<'a> {
         while let Some(place) = self.scopes[scope].marking.tokens.nth(position) {
             let moved = match self.model.nets.target(place) {
                 Target::Input { task, input } => self.enter(scope, task, input, with_or_joins)?,
-                Target::Condition => self.leave_condition(scope, place, with_or_joins)?,
+                Target::Condition => self.leave_condition(scope, place, with_or_joins, true)?,
             };
             if moved {
                 return Ok(true);
@@ -74,7 +81,13 @@ impl<'a> Engine<'a> {
         Ok(true)
     }
 
-    fn leave_condition(&mut self, scope: usize, place: usize, with_or_joins: bool) -> Result<bool, Error> {
+    fn leave_condition(
+        &mut self,
+        scope: usize,
+        place: usize,
+        with_or_joins: bool,
+        may_wait: bool,
+    ) -> Result<bool, Error> {
         let (condition, case) = (&self.model.nets.nodes[place], self.scopes[scope].case);
         if condition.next.is_empty() {
             return Ok(self.scopes[scope].marking.tokens.take(place));
@@ -87,7 +100,14 @@ impl<'a> Engine<'a> {
                         || self.joining(scope, arc.to, task, arc.input, with_or_joins).is_some()
                 })
         };
-        let open: SmallVec<[usize; 16]> = (0..condition.next.len()).filter(is_open).collect();
+        let mut open: SmallVec<[usize; 16]> = (0..condition.next.len()).filter(is_open).collect();
+        if condition.looks_ahead
+            && may_wait
+            && !open.is_empty()
+            && let Some(drawn) = self.draw_ahead(scope, place, &open)
+        {
+            open.retain(|position| *position == drawn);
+        }
         if open.is_empty() {
             return Ok(false);
         }
@@ -100,6 +120,40 @@ impl<'a> Engine<'a> {
         tokens.take(place);
         tokens.add(arc.to);
         Ok(true)
+    }
+
+    /// A draw among the open flows and those that may open later. Each flow has a ticket of its own, so the
+    /// outcome stands for as long as the drawn flow is possible.
+    fn draw_ahead(&self, scope: usize, place: usize, open: &[usize]) -> Option<usize> {
+        let (nets, Scope { case, marking, .. }) = (&self.model.nets, &self.scopes[scope]);
+        let (condition, key) = (&nets.nodes[place], self.next_key(*case, place).to(Purpose::Route));
+        let weights = self.weights(*case, condition).iter().enumerate().filter(|(_, weight)| **weight > 0.0);
+        let ticket = |(position, weight): (usize, &f64)| {
+            (-(1.0 - key.with(position as u64).uniform()).ln() / weight, position)
+        };
+        let mut tickets: SmallVec<[_; 8]> = weights.map(ticket).collect();
+        tickets.sort_by(|a, b| a.0.total_cmp(&b.0));
+        tickets.into_iter().map(|(_, position)| position).find(|position| {
+            let arc = &condition.next[*position];
+            let join = nets.nodes[arc.to].task.as_ref().filter(|task| task.join == Join::And);
+            let running = self.awaited(scope).map(|(_, execution)| execution.node);
+            open.contains(position)
+                || (self.is_open(*case, arc)
+                    && join.is_some_and(|task| marking.can_join_later(nets, task, arc.input, running)))
+        })
+    }
+
+    /// Tokens that look ahead may wait for each other. Then one of them takes what is there.
+    #[cold]
+    fn stop_looking_ahead(&mut self, scope: usize) -> Result<bool, Error> {
+        let places: SmallVec<[usize; 8]> = self.scopes[scope].marking.tokens.distinct().collect();
+        for place in places {
+            if self.model.nets.looks_ahead(place) && self.leave_condition(scope, place, false, false)? {
+                self.steps.push_back(Step::Settle(scope));
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     #[inline(always)]
@@ -133,7 +187,7 @@ impl<'a> Engine<'a> {
         via: usize,
         with_or_joins: bool,
     ) -> Option<Taken> {
-        if (task.join == Join::Or && !with_or_joins) || !self.meets_milestones(scope, task) {
+        if (task.join.is_or() && !with_or_joins) || !self.meets_milestones(scope, task) {
             return None;
         }
         let (nets, marking) = (&self.model.nets, &self.scopes[scope].marking);
@@ -232,7 +286,7 @@ impl<'a> Engine<'a> {
         if self.rehearsal.is_some() {
             return Ok(());
         }
-        if self.run.state.is_none_or(|state| self.cases[case].number >= state.cases.len() as u64) {
+        if !self.is_from_state(case) {
             return Err(Error::Deadlock {
                 case: self.case_name(case),
                 places: self.scopes[scope].marking.describe(nets),

@@ -11,4 +11,5 @@ mod patterns;
 mod properties;
 mod queues;
 mod recording;
+mod routing;
 mod state;

@@ -124,7 +124,7 @@ impl<'a, 'c> Scope<'a, 'c> {
                 self.net.tasks.shift_remove(name);
                 self.net
                     .conditions
-                    .insert(name.to_owned(), Condition { deferred: true, next, rules: Vec::new() });
+                    .insert(name.to_owned(), Condition { deferred: true, next, ..Condition::default() });
                 return Ok(());
             }
             "exclusiveGateway" | "eventBasedGateway" => (Join::Xor, Split::Xor),

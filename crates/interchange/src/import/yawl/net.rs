@@ -102,7 +102,7 @@ impl Reader<'_> {
     fn task(&mut self, element: &Element) -> Result<(), Fault> {
         let id = element.required("id")?;
         self.draft.expect_only(element, &TASK_PARTS);
-        let join = gate(element.find("join"), [Join::Xor, Join::And, Join::Or])?;
+        let join = gate(element.find("join"), [Join::Xor, Join::And, Join::GeneralOr])?;
         let split = gate(element.find("split"), [Split::Xor, Split::And, Split::Or])?;
         let mut flows: Vec<_> = element.all("flowsInto").collect();
         flows.sort_by_key(|flow| flow.find("predicate")?.attribute("ordering")?.parse::<i64>().ok());
