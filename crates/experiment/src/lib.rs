@@ -17,3 +17,16 @@ pub mod workload;
 
 pub use error::Error;
 pub use plausible::Plausible;
+
+/// The people of all teams.
+fn total(headcount: &indexmap::IndexMap<String, u32>) -> u64 {
+    headcount.values().copied().map(u64::from).sum()
+}
+
+/// A scenario's warning, as it reads beside other scenarios.
+fn in_scenario(name: &str, warning: &flowtwin_model::Diagnostic) -> flowtwin_model::Diagnostic {
+    let mut named = warning.clone();
+    named.message = format!("In \"{name}\": {}", warning.message);
+    named.subject.get_or_insert_with(|| flowtwin_model::Subject::Scenario(name.to_owned()));
+    named
+}

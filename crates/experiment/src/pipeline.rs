@@ -77,7 +77,7 @@ struct Sweep {
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Staffing {
-    service_level: Share,
+    service_level: Option<Share>,
     #[serde(default)]
     candidates: Vec<String>,
 }
@@ -228,10 +228,11 @@ impl Pipeline {
             study.add_sensitivity()?;
         }
         if let Some(Staffing { service_level, candidates }) = &self.staffing {
-            study.seek_staffing(StaffingGoal {
-                service_level: service_level.0,
-                candidates: candidates.clone(),
-            });
+            if service_level.is_none() && !candidates.is_empty() {
+                return Err(self.refusal("staffing", "candidates need a service_level").into());
+            }
+            let goal = |level: Share| StaffingGoal { service_level: level.0, candidates: candidates.clone() };
+            study.seek_staffing(service_level.map(goal));
         }
         Ok(study)
     }

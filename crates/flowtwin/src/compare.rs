@@ -32,6 +32,7 @@ use crate::{
 pub struct CompareOptions {
     scenarios: Vec<Scenario>,
     sensitivity: bool,
+    staffing: bool,
     staff_for: Option<Share>,
     candidates: Vec<String>,
     runs: Runs,
@@ -49,6 +50,31 @@ impl CompareOptions {
         self
     }
 
+    /// Adds another whole model under a name. The result says how it differs from the as-is model.
+    #[must_use]
+    pub fn model(self, name: impl Into<String>, model: &Model) -> Self {
+        let other = model.for_runs(&Monitor::default());
+        self.scenario(Scenario(flowtwin_model::Scenario::replacing(name.into(), other.into())))
+    }
+
+    /// Adds the scenario, the model or the design that a file holds. A model is called after its file.
+    pub fn file(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        #[derive(serde::Deserialize)]
+        struct Keys {
+            net: Option<serde::de::IgnoredAny>,
+        }
+        let path = path.as_ref();
+        let has_net = || {
+            read_text(path).and_then(|text| parse_text::<Keys>(&text)).is_ok_and(|keys| keys.net.is_some())
+        };
+        if !flowtwin_interchange::is_design(path) && !has_net() {
+            return Ok(self.scenario(Scenario::load(path)?));
+        }
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let is_taken = stem == "as-is" || self.scenarios.iter().any(|scenario| scenario.name() == stem);
+        Ok(self.model(if is_taken { path.to_string_lossy() } else { stem }, &Model::load(path)?))
+    }
+
     /// Adds a resource that the staff found by [`staff_for`](Self::staff_for) may be like. Without any, it
     /// is the busiest of each role.
     #[must_use]
@@ -60,10 +86,13 @@ impl CompareOptions {
     setters! { switches:
         /// Ranks the as-is model's parameters by what 10% less or more does to flow time.
         sensitivity => sensitivity;
+        /// Finds the front of staff cost against flow time, by adding, removing and moving people and changing hours.
+        staffing => staffing;
     }
 
     setters! {
-        /// Finds the cheapest additions to the staff with which this share of cases meets the deadline.
+        /// Finds the cheapest additions to the staff with which this share of cases meets the deadline, and the
+        /// front of staff cost against that service level.
         staff_for(Share) => staff_for;
         /// The cases of each run, after the warm-up. The default is 2,000, or more if many are in progress.
         cases(u64) => runs.cases;
@@ -108,8 +137,9 @@ impl CompareOptions {
         }
         match (self.staff_for, self.candidates.clone()) {
             (Some(Share(service_level)), candidates) => {
-                study.seek_staffing(StaffingGoal { service_level, candidates })
+                study.seek_staffing(Some(StaffingGoal { service_level, candidates }))
             }
+            (None, candidates) if candidates.is_empty() && self.staffing => study.seek_staffing(None),
             (None, candidates) if candidates.is_empty() => {}
             (None, _) => {
                 return Err(Error::options("candidates are for a staffing search; give its service level"));

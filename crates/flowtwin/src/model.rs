@@ -23,6 +23,8 @@ pub struct Model {
     pub(crate) file: Option<PathBuf>,
     /// How many cases a design asks to simulate.
     pub(crate) cases: Option<u64>,
+    /// What the scenarios applied to it changed.
+    pub(crate) changes: Vec<String>,
     /// Never saved, so that it cannot outlast a repair of the net.
     unsoundness: Arc<OnceLock<Vec<Diagnostic>>>,
 }
@@ -76,7 +78,11 @@ impl Model {
 
     /// The model as changed by a scenario.
     pub fn apply(&self, scenario: &Scenario) -> Result<Self, Error> {
-        Ok(Self::new(scenario.0.apply(&self.stage)?, self.file.clone(), self.cases))
+        let flowtwin_model::Applied { mut model, changes, warnings } =
+            scenario.0.apply_and_describe(&self.stage)?;
+        model.diagnostics.extend(warnings);
+        let changes = [self.changes.clone(), changes].concat();
+        Ok(Self { changes, stage: model.into(), unsoundness: Arc::default(), ..self.clone() })
     }
 
     /// Lets so many cases arrive in each replication, from an empty start, and runs them to their end.
@@ -99,7 +105,7 @@ impl Model {
     }
 
     pub(crate) fn new(model: flowtwin_model::Model, file: Option<PathBuf>, cases: Option<u64>) -> Self {
-        Self { stage: model.into(), file, cases, unsoundness: Arc::default() }
+        Self { stage: model.into(), file, cases, changes: Vec::new(), unsoundness: Arc::default() }
     }
 
     pub(crate) fn name(&self) -> &Path {

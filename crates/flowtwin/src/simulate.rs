@@ -118,7 +118,10 @@ impl SimulateOptions {
             Ok(Summary::of(&model, &simulator, &run, &runs)?)
         });
         Ok(Simulation {
-            summary: summary.map_err(|error| error.in_file(model.file.as_deref()))?,
+            summary: Summary {
+                changes: model.changes.clone(),
+                ..summary.map_err(|error| error.in_file(model.file.as_deref()))?
+            },
             model: model.clone(),
         })
     }

@@ -46,6 +46,20 @@ pub struct Attention {
 }
 
 impl OtherWork {
+    /// As a user states it.
+    pub(crate) fn between_items(availability: f64, chunk: Duration) -> Self {
+        let (greatest_availability, variation, away_when_idle) = (1.0, 1.0, 0.0);
+        Self {
+            availability,
+            greatest_availability,
+            chunk,
+            variation,
+            away_when_idle,
+            attention: None,
+            stated: true,
+        }
+    }
+
     /// When so many items wait in the resource's queues.
     pub fn availability_at(&self, backlog: f64) -> f64 {
         let factor = self.attention.map_or(1.0, |attention| {

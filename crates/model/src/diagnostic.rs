@@ -89,10 +89,16 @@ pub enum Kind {
     Saturation,
     /// The runs are too few or too short for their intervals.
     Precision,
-    /// A scenario changes nothing in the period that is measured.
+    /// A scenario or an edit changes nothing in the period that is measured.
     NoEffect,
     /// Rare paths were taken out of the model.
     Simplified,
+    /// A scenario gives a team more people than it seems to.
+    Headcount,
+    /// A scenario keeps or removes an outside wait, which its author may not expect.
+    OutsideWait,
+    /// A redesign changed how often other steps are done.
+    SideEffect,
     /// Anything else, including kinds that a later version wrote.
     #[serde(other)]
     Other,
@@ -198,6 +204,11 @@ impl Model {
                 "The model has no resources, so nothing queues: it cannot answer questions about staffing, \
                  utilisation or the effect of more cases.",
             ));
+        }
+        for overridden in self.overridden_probabilities() {
+            if !caveats.contains(&overridden) {
+                caveats.push(overridden);
+            }
         }
         let is_from_a_log = self.notes.first().is_some_and(|note| note.starts_with(RELEASED_ORIGIN));
         if is_from_a_log && !self.resources.is_empty() && self.alternatives.is_empty() {

@@ -1,6 +1,6 @@
 //! What the names in a model stand for.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use jiff::tz::TimeZone;
 
 use crate::{Activity, Model, Net, Performer, Resource};
@@ -38,6 +38,21 @@ impl Model {
         current.map_or(name, String::as_str)
     }
 
+    /// Each entry of the resources, after its team. One without a team is its own.
+    pub fn teams_by_member(&self) -> impl Iterator<Item = (&String, &String, &Resource)> {
+        self.resources.iter().map(|(name, resource)| (resource.team().unwrap_or(name), name, resource))
+    }
+
+    /// The people of each team, without those who have left or will leave.
+    pub fn headcount(&self) -> IndexMap<String, u32> {
+        let mut teams: IndexMap<String, u32> = IndexMap::new();
+        for (team, _, resource) in self.teams_by_member().filter(|member| member.2.stays()) {
+            let people = teams.entry(team.clone()).or_default();
+            *people = people.saturating_add(resource.count);
+        }
+        teams
+    }
+
     pub fn time_zone(&self) -> Result<TimeZone, String> {
         let Some(name) = &self.timezone else { return Ok(TimeZone::UTC) };
         jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name.trim()).map_err(|_| {
@@ -52,6 +67,17 @@ impl Model {
 impl Resource {
     pub fn team(&self) -> Option<&String> {
         self.team.as_ref().or(self.roles.first())
+    }
+
+    /// Whether it is on the staff for good.
+    pub fn stays(&self) -> bool {
+        self.leaves.is_none() && self.count > 0
+    }
+
+    /// The share of its time on duty that the process can have.
+    pub fn availability(&self) -> f64 {
+        let share = self.other_work.map(|work| work.availability);
+        share.or(self.chunks.map(|chunks| chunks.availability)).unwrap_or(1.0)
     }
 
     /// The names in the log of the `count` resources that this entry stands for.

@@ -24,6 +24,10 @@ pub struct Task {
     /// The activity that the task performs, if that differs from the task's own name.
     #[serde(skip_serializing_if = "is_default")]
     pub activity: Option<String>,
+    /// The activities that rules, `count()` and `done()` take it to have done, if not its own. So a step can
+    /// be added or moved while the rules go on as they were fitted.
+    #[serde(skip_serializing_if = "is_default")]
+    pub counts_as: Option<Vec<String>>,
     /// A silent task only routes: it has no activity and leaves no trace in the log.
     #[serde(skip_serializing_if = "is_default")]
     pub silent: bool,

@@ -29,6 +29,36 @@ impl Expression {
     }
 }
 
+impl Expression {
+    /// The expression whose value is already what this one's will be once `activity` has been done again.
+    pub(crate) fn with_one_more(&self, activity: &str) -> Self {
+        let mut index =
+            |name: Name| Ok(usize::from(matches!(name, Name::Activity(named) if named == activity)));
+        let mut parser = Parser { source: self.source(), rest: self.source(), depth: 0, index: &mut index };
+        let mut shifted = String::new();
+        while !parser.rest.is_empty() {
+            let before = parser.rest;
+            let grows = match parser.quoted(&['"', '\'', '`']) {
+                Ok(None) => match parser.word() {
+                    "" => {
+                        parser.rest =
+                            parser.rest.chars().next().map_or("", |next| &parser.rest[next.len_utf8()..]);
+                        false
+                    }
+                    word @ ("done" | "count") if parser.symbol("(") => {
+                        matches!(parser.call(word), Ok(Term::Done | Term::Count(1)))
+                    }
+                    _ => false,
+                },
+                _ => false,
+            };
+            let read = &before[..before.len() - parser.rest.len()];
+            shifted += &if grows { format!(" ({} + 1)", read.trim()) } else { read.to_owned() };
+        }
+        Self::new(shifted.trim())
+    }
+}
+
 struct Parser<'a> {
     source: &'a str,
     rest: &'a str,

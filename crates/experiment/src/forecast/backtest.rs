@@ -127,7 +127,8 @@ fn trial(whole: &Cases, at: Micros, end_activities: &[String], settings: &Settin
     let actual = Actual { overlooked, ..whole.actual(at, open.iter().map(end).collect()) };
     let future = Future::new(at, settings)?;
     let score = |state: &State| {
-        let outlook = Outlook::new(AS_IS, &future.simulate(&model, state)?, None, state, &[], &future);
+        let outlook =
+            Outlook::new((AS_IS, &model), &future.simulate(&model, state)?, None, state, &[], &future);
         Ok::<_, Error>(Score::new(&actual, &outlook, &future))
     };
     let (ours, empty) = (score(&state)?, score(&State::default())?);

@@ -10,14 +10,14 @@ mod score;
 
 use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::time::{self, seconds, timestamp};
-use flowtwin_model::{Diagnostic, Duration, Kind, Model, Moment, Scenario};
+use flowtwin_model::{Applied, Diagnostic, Duration, Kind, Model, Moment, Scenario};
 use flowtwin_simulate::{Limits, Simulator, State};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 pub use backtest::{Backtest, Errors, backtest, cut_points};
 use future::Future;
-pub use outlook::{Backlog, Band, CaseOutlook, Outlook, PlausibleOutlook};
+pub use outlook::{Backlog, Band, CaseOutlook, Outlook, PlausibleOutlook, Trend};
 use score::{Actual, Score};
 
 use crate::Error;
@@ -114,28 +114,32 @@ pub fn forecast(
     let others = model.plausible_models();
     let in_others = |scenario: Option<&Scenario>| -> Result<Vec<_>, Error> {
         let runs = |other: &Model| match scenario {
-            Some(scenario) => future.simulate(&scenario.apply(other)?, &state),
+            Some(scenario) => future.simulate(&scenario.apply_to_running(other)?, &state),
             None => future.simulate(other, &state),
         };
         others.iter().map(runs).collect()
     };
-    let mut outlooks =
-        vec![Outlook::new(AS_IS, &as_is, None, &state, &due, &future).beside(&as_is, &in_others(None)?)];
+    let mut outlooks = vec![
+        Outlook::new((AS_IS, model), &as_is, None, &state, &due, &future).beside(&as_is, &in_others(None)?),
+    ];
+    let mut of_scenarios = Vec::new();
     for scenario in scenarios {
         require(
             outlooks.iter().all(|outlook| outlook.name != scenario.name),
             &format!("two scenarios are named \"{}\"; give each its own name", scenario.name),
         )?;
-        let runs = future.simulate(&scenario.apply(model)?, &state)?;
-        outlooks.push(
-            Outlook::new(&scenario.name, &runs, Some(&as_is), &state, &due, &future)
-                .beside(&runs, &in_others(Some(scenario))?),
-        );
+        let Applied { model: changed, mut changes, warnings } = scenario.apply_and_describe(model)?;
+        changes
+            .extend(scenario.redesigns().then(|| "The open cases finish by the present design.".to_owned()));
+        of_scenarios.extend(warnings.iter().map(|warning| crate::in_scenario(&scenario.name, warning)));
+        let runs = future.simulate(&scenario.apply_to_running(model)?, &state)?;
+        let outlook = Outlook::new((&scenario.name, &changed), &runs, Some(&as_is), &state, &due, &future);
+        outlooks.push(Outlook { changes, ..outlook }.beside(&runs, &in_others(Some(scenario))?));
     }
     if settings.empty_start {
         let empty = State::default();
         outlooks.push(Outlook::new(
-            "empty start",
+            ("empty start", model),
             &future.simulate(model, &empty)?,
             Some(&as_is),
             &empty,
@@ -159,7 +163,7 @@ pub fn forecast(
         coverage: COVERAGE,
         score: snapshot.actual.as_ref().map(|actual| Score::new(actual, &outlooks[0], &future)),
         scenarios: outlooks,
-        diagnostics: model.caveats().into_iter().chain(of_state).chain(few).collect(),
+        diagnostics: model.caveats().into_iter().chain(of_scenarios).chain(of_state).chain(few).collect(),
     })
 }
 

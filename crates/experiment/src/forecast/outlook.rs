@@ -2,6 +2,7 @@
 
 use flowtwin_log::{Micros, SECOND};
 use flowtwin_simulate::{Estimate, State};
+use indexmap::IndexMap;
 use jiff::Timestamp;
 use serde::Serialize;
 
@@ -10,6 +11,8 @@ use super::{COVERAGE, timestamp};
 use crate::Plausible;
 
 const CONFIDENCE: f64 = 0.95;
+/// As a share of the cases that are running now.
+const NOTABLE_CHANGE: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy, Serialize)]
 pub struct Band<T> {
@@ -21,6 +24,14 @@ pub struct Band<T> {
 #[derive(Debug, Serialize)]
 pub struct Outlook {
     pub name: String,
+    /// How it differs from the as-is model, in sentences.
+    pub changes: Vec<String>,
+    pub headcount: u64,
+    pub headcount_by_team: IndexMap<String, u32>,
+    /// What becomes of the number of running cases by the horizon.
+    pub trend: Trend,
+    /// The share of futures that end with fewer running cases than there are now.
+    pub chance_of_fewer_cases: f64,
     /// The mean, in seconds, over the cases that are open or arrive within the horizon.
     pub flow_time: Estimate,
     /// Against the as-is model, on the same random numbers.
@@ -32,6 +43,39 @@ pub struct Outlook {
     /// Absent if the model has no alternatives.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plausible: Option<PlausibleOutlook>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Trend {
+    Shrinks,
+    Grows,
+    /// The mean changes by too little to act on.
+    Steady,
+    /// The futures, or the models that the log allows, disagree.
+    Unclear,
+}
+
+impl Trend {
+    fn of(now: f64, then: &Level) -> Self {
+        match then.band {
+            _ if (then.mean - now).abs() < (NOTABLE_CHANGE * now).max(0.5) => Self::Steady,
+            Band { high, .. } if high < now => Self::Shrinks,
+            Band { low, .. } if low > now => Self::Grows,
+            _ => Self::Unclear,
+        }
+    }
+
+    fn within(self, now: f64, range: Plausible) -> Self {
+        let (may_shrink, may_grow) = (range.low < now, range.high > now);
+        let is_wide = (now - range.low).max(range.high - now) > 3.0 * (NOTABLE_CHANGE * now).max(0.5);
+        match self {
+            Self::Shrinks if may_grow => Self::Unclear,
+            Self::Grows if may_shrink => Self::Unclear,
+            Self::Steady if is_wide => Self::Unclear,
+            trend => trend,
+        }
+    }
 }
 
 /// The ranges of two means over the models that the log allows.
@@ -73,7 +117,7 @@ pub struct CaseOutlook {
 impl Outlook {
     /// `due` has each open case's deadline, or is empty.
     pub fn new(
-        name: &str,
+        (name, model): (&str, &flowtwin_model::Model),
         runs: &[Replication],
         as_is: Option<&[Replication]>,
         state: &State,
@@ -98,12 +142,20 @@ impl Outlook {
         let change = |as_is: &[Replication]| {
             estimate(runs.iter().zip(as_is).map(|(run, as_is)| run.flow_time - as_is.flow_time))
         };
+        let work_in_progress = Vec::from_iter(future.grid.iter().enumerate().map(level));
+        let now = state.cases.len() as f64;
+        let at_horizon = runs.iter().filter_map(|run| run.work_in_progress.last());
         Self {
             name: name.to_owned(),
+            changes: Vec::new(),
+            headcount: crate::total(&model.headcount()),
+            headcount_by_team: model.headcount(),
+            trend: work_in_progress.last().map_or(Trend::Unclear, |then| Trend::of(now, then)),
+            chance_of_fewer_cases: mean(at_horizon.map(|&cases| f64::from(cases < now))),
             flow_time: estimate(runs.iter().map(|run| run.flow_time)),
             flow_time_change: as_is.map(change),
             backlog: (!state.cases.is_empty()).then(|| Backlog::new(runs, due, future.until)),
-            work_in_progress: future.grid.iter().enumerate().map(level).collect(),
+            work_in_progress,
             cases: state.cases.iter().enumerate().map(case).collect(),
             plausible: None,
         }
@@ -121,7 +173,9 @@ impl Outlook {
             flow_time,
             work_in_progress_at_horizon,
         });
-        Self { plausible, ..self }
+        let now = self.cases.len() as f64;
+        let trend = ranges.map_or(self.trend, |(_, at_horizon)| self.trend.within(now, at_horizon));
+        Self { plausible, trend, ..self }
     }
 }
 

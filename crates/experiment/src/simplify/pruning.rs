@@ -16,6 +16,7 @@ pub(super) fn pruned(full: &Model, graph: &Graph, kept: &Kept, moves_and_steps: 
             && graph.outflows[number].clone().any(|flow| !kept.flows[flow])
         {
             (*next, *rules) = rerouted(graph, number, kept, moves_and_steps);
+            flowtwin_model::align_with_rules(next, rules);
         }
         if let Some(task) = net.tasks.get_mut(node.name) {
             task.cancels.retain(is_kept);

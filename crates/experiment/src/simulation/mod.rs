@@ -21,6 +21,10 @@ pub struct Summary {
     pub replications: u64,
     pub seed: u64,
     pub confidence: f64,
+    /// What scenarios changed, in sentences.
+    pub changes: Vec<String>,
+    pub headcount: u64,
+    pub headcount_by_team: indexmap::IndexMap<String, u32>,
     pub kpis: Kpis<Estimate>,
     /// Those of the model, and then those of the runs.
     #[serde(flatten, serialize_with = "flowtwin_model::serialize_diagnostics")]
@@ -35,6 +39,9 @@ impl Summary {
             replications: runs.len() as u64,
             seed: run.seed,
             confidence: CONFIDENCE,
+            changes: Vec::new(),
+            headcount: crate::total(&model.headcount()),
+            headcount_by_team: model.headcount(),
             diagnostics: model.caveats().into_iter().chain(saturation(&kpis)).collect(),
             kpis,
         })

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::layout::{Layout, ParameterLayout, SweepLayout};
 use super::observation::{Observation, in_other_models, means_of_others, values};
 use super::overload::TeamLoad;
-use super::{Kpi, Overload, Settings, Staffing, warnings};
+use super::{Front, Kpi, Overload, Settings, Staffing, warnings};
 use crate::Plausible;
 use flowtwin_simulate::Estimate;
 
@@ -21,6 +21,7 @@ pub struct Findings {
     /// The strongest first.
     pub sensitivity: Vec<Influence>,
     pub staffing: Option<Staffing>,
+    pub staffing_front: Option<Front>,
     /// Those of the model, and then those of the runs.
     #[serde(flatten, serialize_with = "flowtwin_model::serialize_diagnostics")]
     pub diagnostics: Vec<Diagnostic>,
@@ -29,6 +30,11 @@ pub struct Findings {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Alternative {
     pub name: String,
+    /// How it differs from the as-is model, in sentences.
+    pub changes: Vec<String>,
+    /// Without those who have left or will leave.
+    pub headcount: u64,
+    pub headcount_by_team: IndexMap<String, u32>,
     /// False if a team cannot keep up, so that work in progress kept growing; the figures then depend on the run's length.
     pub steady_state: bool,
     /// Present if there is no steady state.
@@ -103,7 +109,7 @@ pub struct SweepPoint {
     /// The value as a number, if it is one.
     pub number: Option<f64>,
     pub steady_state: bool,
-    pub kpis: IndexMap<Kpi, Estimate>,
+    pub kpis: IndexMap<Kpi, Figure>,
 }
 
 /// What a tenth less and a tenth more of one parameter do to mean flow time.
@@ -156,6 +162,7 @@ impl Findings {
             sweeps: layout.sweeps.iter().map(|sweep| evidence.sweep(sweep)).collect(),
             sensitivity,
             staffing: None,
+            staffing_front: None,
             diagnostics: layout.caveats.clone(),
         };
         findings.diagnostics.extend(warnings::about(&findings, layout, dates, runs));
@@ -195,8 +202,22 @@ impl Evidence<'_> {
     fn difference(&self, variants: [usize; 2], values: impl Fn(&[Observation]) -> Vec<f64>) -> Difference {
         let [before, after] = variants.map(|variant| values(self.of(variant)));
         let difference = Difference::between(&before, &after, self.confidence);
+        let own = [before, after].map(|values| Estimate::of(&values, self.confidence).mean);
         let [before, after] = variants.map(|variant| means_of_others(self.of(variant), &values));
-        let others = before.into_iter().zip(after).map(|(before, after)| after - before);
+        let others =
+            match self.layout.descriptions.get(&variants[1]).is_some_and(|one| one.has_own_alternatives) {
+                // Either model may be wrong without the other.
+                true => {
+                    let lesser_or_greater = |pick: fn(f64, f64) -> f64| {
+                        let wrong_before = before.iter().map(|before| own[0] - before).fold(0.0, pick);
+                        let wrong_after = after.iter().map(|after| after - own[1]).fold(0.0, pick);
+                        difference.estimate.mean
+                            + wrong_before.hypot(wrong_after).copysign(wrong_before + wrong_after)
+                    };
+                    vec![lesser_or_greater(f64::min), lesser_or_greater(f64::max)]
+                }
+                false => before.into_iter().zip(after).map(|(before, after)| after - before).collect(),
+            };
         Difference { plausible: Plausible::around(difference.estimate, others), ..difference }
     }
 
@@ -230,7 +251,11 @@ impl Evidence<'_> {
         });
         let overload = Overload::of(self.of(variant).iter());
         let in_others = || in_other_models(self.of(variant)).find_map(Overload::of);
+        let description = self.layout.descriptions.get(&variant).cloned().unwrap_or_default();
         Alternative {
+            changes: description.changes,
+            headcount: crate::total(&description.headcount),
+            headcount_by_team: description.headcount,
             steady_state: overload.is_none(),
             plausible_overload: overload.is_none().then(in_others).flatten(),
             overload,
@@ -248,7 +273,10 @@ impl Evidence<'_> {
             value: value.clone(),
             number: *number,
             steady_state: self.is_steady(variant),
-            kpis: self.kpis(variant).map(|(kpi, figure)| (kpi, figure.estimate)).collect(),
+            kpis: self
+                .kpis(variant)
+                .map(|(kpi, figure)| (kpi, Figure { difference: None, ..figure }))
+                .collect(),
         };
         let series = sweep.series.iter().map(|(name, first)| Series {
             name: name.clone(),

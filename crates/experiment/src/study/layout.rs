@@ -19,6 +19,22 @@ pub(super) struct Layout {
     /// Those of the as-is model, which a merge of shards does not have.
     #[serde(default)]
     pub caveats: Vec<Diagnostic>,
+    /// Of the as-is model and of each scenario, by variant.
+    #[serde(default)]
+    pub descriptions: IndexMap<usize, Description>,
+}
+
+/// What is known of a scenario before it runs.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Description {
+    pub headcount: IndexMap<String, u32>,
+    pub changes: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+    /// It is a whole model whose doubts are not those of the as-is model.
+    pub has_own_alternatives: bool,
+    /// Present if only these activities are meant to be done more or less often.
+    pub recounted: Option<Vec<String>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -5,6 +5,7 @@
 //! of the runs can be merged anywhere.
 
 mod findings;
+mod front;
 mod kpi;
 mod layout;
 mod observation;
@@ -25,6 +26,7 @@ use crate::Error;
 pub use findings::{
     Alternative, Difference, Figure, Findings, Influence, Series, SweepPoint, SweepResult, Verdict,
 };
+pub use front::{CostUnit, Front, FrontPlan, TeamPlan};
 pub use kpi::{Kpi, Unit};
 pub use layout::{Published, Reference};
 pub use overload::Overload;

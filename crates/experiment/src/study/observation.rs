@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::overload::TeamLoad;
 use super::timeline::{Timeline, Totals};
 use super::{Kpi, Method, Settings, overload};
-use flowtwin_simulate::{Estimate, Kpis, Simulator};
+use flowtwin_simulate::{ActivityKpis, Estimate, Kpis, Simulator};
 
 /// A figure that the run gives no value for is left out.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -19,6 +19,10 @@ pub(super) struct Observation {
     pub utilisation: IndexMap<String, f64>,
     /// By activity.
     pub waiting_time: IndexMap<String, f64>,
+    #[serde(default)]
+    pub outside_waiting: IndexMap<String, f64>,
+    #[serde(default)]
+    pub items_per_case: IndexMap<String, f64>,
     /// The mean work in progress in each quarter of the measured period.
     pub quarters: Vec<f64>,
     pub cases: f64,
@@ -52,11 +56,16 @@ impl Observation {
             let values = if by_batch.is_empty() { vec![kpi.of(&kpis)] } else { by_batch };
             values.into_iter().map(|value| value.is_finite().then_some(value)).collect()
         };
-        let waits = kpis.activities.iter().map(|(name, activity)| (name.clone(), activity.waiting_time));
+        let by_activity = |figure: &dyn Fn(&ActivityKpis) -> f64| {
+            let figures = kpis.activities.iter().map(|(name, activity)| (name.clone(), figure(activity)));
+            figures.filter(|(_, figure)| figure.is_finite()).collect()
+        };
         Ok(Self {
             kpis: Kpi::ALL.into_iter().map(|kpi| (kpi, values(kpi))).collect(),
             utilisation: utilisation_by_role(model, &kpis),
-            waiting_time: waits.filter(|(_, wait)| wait.is_finite()).collect(),
+            waiting_time: by_activity(&|activity| activity.waiting_time),
+            outside_waiting: by_activity(&|activity| activity.waiting_outside),
+            items_per_case: by_activity(&|activity| activity.items / kpis.cases),
             quarters: timeline.work_in_progress(settings.warm_up, timeline.last_arrival(), 4),
             teams: overload::teams(model, &kpis),
             is_saturated: overload::is_saturated(model, &kpis),

@@ -168,6 +168,13 @@ impl Settings {
         }
     }
 
+    pub(super) fn cases_in_a_run(&self, model: &Model) -> f64 {
+        match self.length {
+            Length::Cases(cases) => cases as f64,
+            Length::Seconds(seconds) => model.cases_a_week() * seconds / (7.0 * 86_400.0),
+        }
+    }
+
     /// When the warm-up ends.
     pub fn measured_from(&self) -> Timestamp {
         shifted(self.start, self.warm_up)
@@ -189,8 +196,9 @@ impl Study {
     pub(super) fn settle(&self, options: &Options, watcher: &dyn Watcher) -> Result<Settings, Error> {
         options.check()?;
         let as_is = self.build(0)?;
+        let own_start = timestamp(as_is.1.start(&Run::cases(1)));
         let mut settings = Settings {
-            start: options.start.unwrap_or_else(|| timestamp(as_is.1.start(&Run::cases(1)))),
+            start: options.start.unwrap_or(own_start.max(self.latest_start().unwrap_or(own_start))),
             warm_up: 0.0,
             warm_up_detected: options.warm_up == WarmUp::Detect,
             length: options.length.unwrap_or(Length::Cases(USUAL_CASES)),

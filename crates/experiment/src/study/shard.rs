@@ -71,7 +71,7 @@ impl Study {
             "a shard cannot tell when a precision is reached; give replications",
         )?;
         require(
-            self.staffing.is_none(),
+            !self.seeks_front,
             "each step of a staffing search depends on the last, so it has no shards",
         )?;
         self.check(options)?;

@@ -63,7 +63,6 @@ impl StaffingGoal {
             self.service_level > 0.0 && self.service_level <= 1.0,
             "the service level must be from 0% to 100%",
         )?;
-        require(!model.resources.is_empty(), "the model has no resources, so staffing changes nothing")?;
         Scenario::adding(self.candidates.iter().map(|name| (name.as_str(), 1))).apply(model)?;
         Ok(())
     }

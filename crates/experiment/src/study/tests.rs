@@ -150,7 +150,7 @@ fn staffing_agrees_with_erlang_c() {
     // Service alone takes longer for 5%.
     let staffing = |service_level| {
         let mut study = study(queue(2.5, 2), &[]);
-        study.seek_staffing(StaffingGoal { service_level, candidates: Vec::new() });
+        study.seek_staffing(Some(StaffingGoal { service_level, candidates: Vec::new() }));
         let deadline = Some(Duration::from_minutes(30.0));
         study
             .run(&Options { deadline, ..options(3000, Method::Replications(10)) }, &())

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use flowtwin_model::{Diagnostic, Duration, Kind, Model, Parameter, Scenario, unknown};
+use flowtwin_model::{Applied, Diagnostic, Duration, Kind, Model, Parameter, Scenario, unknown};
 use jiff::Timestamp;
 use rayon::prelude::*;
 
-use super::layout::{Layout, ParameterLayout, SweepLayout};
+use super::layout::{Description, Layout, ParameterLayout, SweepLayout};
 use super::observation::{Observation, values};
 use super::plan::in_order;
 use super::{Error, Findings, Kpi, Length, Method, Options, Overload, Reference, Settings, StaffingGoal};
@@ -47,13 +47,19 @@ pub struct Study {
     pub(super) changes: Vec<Vec<Scenario>>,
     pub(super) layout: Layout,
     pub(super) staffing: Option<StaffingGoal>,
+    pub(super) seeks_front: bool,
 }
 
 impl Study {
     pub fn new(model: Model) -> Self {
-        let layout =
-            Layout { variants: vec![AS_IS.to_owned()], caveats: model.caveats(), ..Layout::default() };
-        Self { model, changes: vec![Vec::new()], layout, staffing: None }
+        let as_is = Description { headcount: model.headcount(), ..Description::default() };
+        let layout = Layout {
+            variants: vec![AS_IS.to_owned()],
+            caveats: model.caveats(),
+            descriptions: [(0, as_is)].into(),
+            ..Layout::default()
+        };
+        Self { model, changes: vec![Vec::new()], layout, staffing: None, seeks_front: false }
     }
 
     pub fn model(&self) -> &Model {
@@ -71,8 +77,18 @@ impl Study {
             !self.compared().any(|known| *known == name),
             &format!("two scenarios are called \"{name}\""),
         )?;
-        let variant = self.add_variant(name, vec![scenario])?;
+        let variant = self.add_variant(name, vec![scenario.clone()])?;
+        let Applied { model, changes, warnings } = scenario.apply_and_describe(&self.model)?;
+        let description = Description {
+            headcount: model.headcount(),
+            changes,
+            warnings,
+            has_own_alternatives: scenario.replacement().is_some()
+                && model.alternatives != self.model.alternatives,
+            recounted: scenario.merged_or_skipped(),
+        };
         self.layout.scenarios.push(variant);
+        self.layout.descriptions.insert(variant, description);
         Ok(())
     }
 
@@ -91,6 +107,13 @@ impl Study {
                 let title = format!("{name}: {value} {}", series.name).trim_end().to_owned();
                 self.add_variant(title, vec![fixed.clone(), series.clone(), setting.clone()])?;
             }
+        }
+        // One value stands for all, since their warnings would differ in a number only.
+        let mut model = self.model.clone();
+        for scenario in self.changes.last().into_iter().flatten() {
+            let applied = scenario.apply_and_describe(&model)?;
+            self.layout.caveats.extend(applied.warnings);
+            model = applied.model;
         }
         let seconds = |text: &str| text.parse().ok().map(Duration::seconds);
         let values_are_durations = values.iter().all(|(text, _)| seconds(text).is_some());
@@ -138,8 +161,9 @@ impl Study {
         Ok(())
     }
 
-    pub fn seek_staffing(&mut self, goal: StaffingGoal) {
-        self.staffing = Some(goal);
+    /// Without a goal, cost is set against flow time.
+    pub fn seek_staffing(&mut self, goal: Option<StaffingGoal>) {
+        (self.staffing, self.seeks_front) = (goal, true);
     }
 
     pub fn run(&self, options: &Options, watcher: &dyn Watcher) -> Result<Findings, Error> {
@@ -155,6 +179,9 @@ impl Study {
         if let Some(goal) = &self.staffing {
             findings.staffing = Some(goal.search(self, &settings, watcher)?);
         }
+        if let Some(as_is) = findings.scenarios.first().filter(|_| self.seeks_front) {
+            findings.staffing_front = Some(self.front(as_is, &settings, watcher)?);
+        }
         Ok(findings)
     }
 
@@ -166,6 +193,10 @@ impl Study {
         require(
             has_deadline || !needs_deadline,
             "a service level needs a deadline, and the model has none; give one",
+        )?;
+        require(
+            !self.seeks_front || !self.model.resources.is_empty(),
+            "the model has no resources, so staffing changes nothing",
         )?;
         self.staffing.as_ref().map_or(Ok(()), |goal| goal.check(&self.model))
     }
@@ -214,7 +245,7 @@ impl Study {
         }
     }
 
-    fn observe_all(
+    pub(super) fn observe_all(
         &self,
         settings: &Settings,
         replications: Range<u64>,
@@ -246,20 +277,15 @@ impl Study {
         }))
     }
 
-    /// The variant in each other model that the log allows. A sweep draws the model's own curve only.
+    /// The variant in each other model that the log allows.
     fn alternatives_of(&self, variant: usize) -> Result<Vec<(Model, Simulator)>, Error> {
-        let in_sweep = |sweep: &SweepLayout| {
-            sweep.series.iter().any(|(_, first)| (*first..first + sweep.values.len()).contains(&variant))
-        };
-        if self.layout.sweeps.iter().any(in_sweep) {
-            return Ok(Vec::new());
-        }
+        let whole = self.changes[variant].iter().find_map(Scenario::replacement);
         let build = |other: Model| {
-            let model = applied(&other, &self.changes[variant])?;
+            let model = if whole.is_some() { other } else { applied(&other, &self.changes[variant])? };
             let simulator = Simulator::new(&model).map_err(|cause| self.failure(variant, cause))?;
             Ok((model, simulator))
         };
-        self.model.plausible_models().into_iter().map(build).collect()
+        whole.unwrap_or(&self.model).plausible_models().into_iter().map(build).collect()
     }
 
     fn compared(&self) -> impl Iterator<Item = &String> {
@@ -294,6 +320,11 @@ impl Study {
     pub(super) fn dates(&self) -> Option<(Timestamp, Timestamp)> {
         let dates = || self.changes.iter().flatten().flat_map(|scenario| scenario.dates(&self.model));
         dates().min().zip(dates().max())
+    }
+
+    /// Before its own start, a model that was fitted to a later log would not yet have its latest staff and volume.
+    pub(super) fn latest_start(&self) -> Option<Timestamp> {
+        self.changes.iter().flatten().filter_map(|scenario| scenario.replacement()?.start).max()
     }
 
     /// A tenth more or less hardly moves the warm-up, and a dated change begins after it.

@@ -1,14 +1,14 @@
 //! The ways in which a study's figures may mislead.
 
-use flowtwin_model::units::percent;
+use flowtwin_model::units::{duration, number, percent};
 use flowtwin_model::{Diagnostic, Kind, Subject};
-use flowtwin_simulate::NEAR_SATURATION;
+use flowtwin_simulate::{Estimate, NEAR_SATURATION};
 use jiff::Timestamp;
 
 use super::layout::Layout;
 use super::observation::{Observation, keeps_growing, values};
 use super::plan::shifted;
-use super::{Alternative, Findings, Kpi, Method, Overload, Verdict};
+use super::{Alternative, Difference, Findings, Kpi, Method, Overload, Verdict};
 
 pub(super) fn about(
     findings: &Findings,
@@ -26,7 +26,7 @@ pub(super) fn about(
             count => Some(format!("{} and {} more", names[..4].join(", "), count - 4)),
         }
     };
-    let mut warnings = Vec::new();
+    let mut warnings = of_scenarios(layout, runs);
     let mut warn = |kind, message: String| warnings.push(Diagnostic::warning(kind, message));
     if let Some(names) = those(&|runs| Overload::of(runs.iter()).is_some()) {
         warn(
@@ -78,6 +78,54 @@ pub(super) fn about(
         warnings.extend(findings.scenarios.iter().skip(1).filter_map(no_effect));
     }
     warnings
+}
+
+/// What each scenario warned of, with what the runs add to it.
+fn of_scenarios(layout: &Layout, runs: &[Vec<Observation>]) -> Vec<Diagnostic> {
+    let (mut warnings, as_is) = (Vec::new(), runs.first().map_or(&[][..], Vec::as_slice));
+    for (&variant, description) in &layout.descriptions {
+        let Some((name, own)) = layout.variants.get(variant).zip(runs.get(variant)) else { continue };
+        let side_effects = description.recounted.as_ref().and_then(|meant| side_effect(as_is, own, meant));
+        for mut warning in description.warnings.iter().cloned().chain(side_effects) {
+            if let (Kind::OutsideWait, Some(Subject::Activity(activity))) = (warning.kind, &warning.subject) {
+                let waits =
+                    Vec::from_iter(as_is.iter().filter_map(|run| run.outside_waiting.get(activity).copied()));
+                if !waits.is_empty() {
+                    let mean = duration(Estimate::of(&waits, 0.9).mean);
+                    warning.message += &format!(" As it is, that wait takes {mean} on average.");
+                }
+            }
+            warnings.push(crate::in_scenario(name, &warning));
+        }
+    }
+    warnings
+}
+
+/// Rules that go by the order of steps or by a case's age may route otherwise after a redesign.
+fn side_effect(as_is: &[Observation], own: &[Observation], meant: &[String]) -> Option<Diagnostic> {
+    const NOTABLE: f64 = 0.05;
+    let shifted =
+        as_is.first()?.items_per_case.keys().filter(|name| !meant.contains(name)).filter_map(|name| {
+            let [before, after] = [as_is, own].map(|runs| {
+                Vec::from_iter(runs.iter().map(|run| run.items_per_case.get(name).copied().unwrap_or(0.0)))
+            });
+            let (usual, change) =
+                (Estimate::of(&before, 0.99).mean, Difference::between(&before, &after, 0.99));
+            let is_real = matches!(change.verdict, Verdict::Higher | Verdict::Lower);
+            (is_real && usual >= NOTABLE && change.estimate.mean.abs() >= NOTABLE * usual).then_some((
+                name,
+                usual,
+                change.estimate.mean,
+            ))
+        });
+    let (name, usual, change) = shifted.max_by(|a, b| a.2.abs().total_cmp(&b.2.abs()))?;
+    let message = format!(
+        "\"{name}\" is done {} times a case in place of {}, because the model's routing rules go by the order of \
+         steps or the age of a case. Part of the difference in flow time comes from that.",
+        number(usual + change),
+        number(usual)
+    );
+    Some(Diagnostic::warning(Kind::SideEffect, message).about(Subject::Activity(name.clone())))
 }
 
 /// Von Neumann's test, one-sided at about 1%.

@@ -42,7 +42,9 @@ impl Checker<'_> {
         let bodies = [task.silent, task.activity.is_some(), task.subnet.is_some()];
         let has_one_body = bodies.into_iter().filter(|&body| body).count() <= 1;
         self.require(place, has_one_body, "give only one of activity, subnet and silent");
-        if let Some(activity) = task.activity(name) {
+        for activity in
+            task.activity(name).into_iter().chain(task.counts_as.iter().flatten().map(String::as_str))
+        {
             self.activity_name(place, activity);
         }
         if let Some(subnet) = task.subnet.as_ref().filter(|&subnet| !self.model.subnets.contains_key(subnet))

@@ -1,26 +1,32 @@
 //! Scenarios: changes to a model, in the terms in which a manager asks "what if".
 
 mod demand;
+mod hours;
 mod moment;
 mod parameter;
+mod redesign;
 mod routing;
 mod sensitivity;
 mod staff;
+mod teams;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod warnings;
 mod work;
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use jiff::Timestamp;
 use serde::Deserialize;
 
-use crate::{Calendar, Discipline, Error, Model, parse_text, read_text, unknown};
+use crate::{Calendar, Diagnostic, Discipline, Error, Model, differences, parse_text, read_text, unknown};
 use demand::ArrivalPeriod;
 pub use moment::Moment;
+use redesign::{Account, Merge, NewStep, Route};
 use routing::Meaning;
 pub use sensitivity::Parameter;
 use staff::NewResources;
@@ -43,8 +49,10 @@ pub struct Scenario {
     add_resources: Vec<NewResources>,
     remove_resources: Vec<String>,
     everyone: Option<ResourceChange>,
+    teams: IndexMap<String, ResourceChange>,
     roles: IndexMap<String, ResourceChange>,
     resources: IndexMap<String, ResourceChange>,
+    #[serde(alias = "remove_steps")]
     skip: Vec<String>,
     automate: Vec<String>,
     discipline: Option<Discipline>,
@@ -54,11 +62,38 @@ pub struct Scenario {
     routing: Routing,
     routing_factor: Routing,
     set: toml::Table,
+    add_steps: Vec<NewStep>,
+    sequence: Vec<[String; 2]>,
+    route: Vec<Route>,
+    merge: Vec<Merge>,
+    parallel: Vec<[String; 2]>,
+    /// A whole model that stands in the place of the one given.
+    #[serde(skip)]
+    replacement: Option<Arc<Model>>,
     #[serde(skip)]
     file: Option<PathBuf>,
 }
 
+/// A changed model, with what a reader of its results should know.
+#[derive(Debug, Clone)]
+pub struct Applied {
+    pub model: Model,
+    /// What differs, in sentences.
+    pub changes: Vec<String>,
+    /// Those that the model did not have before.
+    pub warnings: Vec<Diagnostic>,
+}
+
 impl Scenario {
+    /// Another whole model.
+    pub fn replacing(name: String, model: Arc<Model>) -> Self {
+        Self { name, replacement: Some(model), ..Self::default() }
+    }
+
+    pub fn replacement(&self) -> Option<&Model> {
+        self.replacement.as_deref()
+    }
+
     pub fn load(path: &Path) -> Result<Self, Error> {
         let mut scenario: Self = read_text(path)?.parse().map_err(|error: Error| error.in_file(path))?;
         if scenario.name.is_empty() {
@@ -87,16 +122,59 @@ impl Scenario {
 
     /// The changed model, checked like any other.
     pub fn apply(&self, model: &Model) -> Result<Model, Error> {
-        self.changed(model.clone()).map_err(|error| match &self.file {
+        self.before_redesign(model).and_then(|changed| self.finish(changed, &mut Account::default()))
+    }
+
+    /// Also says what changes, and where that may not be what was meant.
+    pub fn apply_and_describe(&self, model: &Model) -> Result<Applied, Error> {
+        let changed = self.before_redesign(model)?;
+        let mut account =
+            Account { changes: differences(model, &changed), warnings: self.warnings(model, &changed) };
+        let known = model.caveats();
+        let new = changed.caveats().into_iter().filter(|caveat| !known.contains(caveat));
+        let model = self.finish(changed, &mut account)?;
+        let warnings = indexmap::IndexSet::<_>::from_iter(account.warnings.into_iter().chain(new));
+        Ok(Applied { model, changes: account.changes, warnings: warnings.into_iter().collect() })
+    }
+
+    /// For a process that is under way: the open cases finish as it was designed when they began.
+    pub fn apply_to_running(&self, model: &Model) -> Result<Model, Error> {
+        let changed = self.before_redesign(model)?;
+        let redesigned = self.finish(changed.clone(), &mut Account::default())?;
+        Ok(if self.redesigns() { redesign::beside_the_old_nets(redesigned, changed) } else { redesigned })
+    }
+
+    fn before_redesign(&self, model: &Model) -> Result<Model, Error> {
+        self.changed(self.replacement().unwrap_or(model).clone()).map_err(|error| self.located(error))
+    }
+
+    fn finish(&self, mut model: Model, account: &mut Account) -> Result<Model, Error> {
+        self.redesign(&mut model, account).map_err(|error| self.located(error))?;
+        model.check().map_err(|mut error| {
+            for problem in &mut error.problems {
+                problem.place = format!("in the changed model, {}", problem.place);
+            }
+            self.located(error)
+        })?;
+        Ok(model)
+    }
+
+    fn located(&self, error: Error) -> Error {
+        match &self.file {
             Some(file) => error.in_file(file),
             None => error,
-        })
+        }
     }
 
     /// The times at which a change for a period only begins or ends.
     pub fn dates(&self, model: &Model) -> Vec<Timestamp> {
         let Ok(zone) = model.time_zone() else { return Vec::new() };
-        let terms = self.everyone.iter().chain(self.roles.values()).chain(self.resources.values());
+        let terms = self
+            .everyone
+            .iter()
+            .chain(self.teams.values())
+            .chain(self.roles.values())
+            .chain(self.resources.values());
         let moments = (self.arrival_periods.iter().flat_map(ArrivalPeriod::moments))
             .chain(self.add_resources.iter().flat_map(NewResources::moments))
             .chain(terms.flat_map(ResourceChange::moments));
@@ -125,12 +203,6 @@ impl Scenario {
         for name in self.calendars.keys().filter(|name| !known_calendars.contains(name)) {
             ensure_used(&model, name, &known_calendars).map_err(at("calendars"))?;
         }
-        model.check().map_err(|mut error| {
-            for problem in &mut error.problems {
-                problem.place = format!("in the changed model, {}", problem.place);
-            }
-            error
-        })?;
         Ok(model)
     }
 
@@ -145,23 +217,26 @@ impl Scenario {
         for newcomers in &self.add_resources {
             newcomers.apply(model, zone).map_err(at("add_resources"))?;
         }
-        let change_each = |model: &mut Model, change: &ResourceChange, names: Vec<String>| {
-            names.iter().try_for_each(|name| change.apply(model, name, zone))
-        };
         if let Some(change) = &self.everyone {
             let names: Vec<_> = model.resources.keys().cloned().collect();
             if names.is_empty() {
                 return Err(Error::new("everyone", "the model has no resources"));
             }
-            change_each(model, change, names).map_err(at("everyone"))?;
+            change.apply_to_group(model, names, zone).map_err(at("everyone"))?;
+        }
+        for (team, change) in &self.teams {
+            let members = teams::members(model, team).map_err(at("teams"))?;
+            change.apply_to_group(model, members, zone).map_err(at(format!("teams.{team}")))?;
         }
         for (role, change) in &self.roles {
             let members = staff::members(model, role).map_err(at("roles"))?;
-            change_each(model, change, members).map_err(at(format!("roles.{role}")))?;
+            change.apply_to_group(model, members, zone).map_err(at(format!("roles.{role}")))?;
         }
         for (name, change) in &self.resources {
             staff::single_out(model, name).map_err(at("resources"))?;
-            change.apply(model, name, zone).map_err(at(format!("resources.{name}")))?;
+            change
+                .apply_to_group(model, vec![name.clone()], zone)
+                .map_err(at(format!("resources.{name}")))?;
         }
         for name in &self.remove_resources {
             staff::remove(model, name).map_err(at("remove_resources"))?;

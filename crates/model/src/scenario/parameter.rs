@@ -47,6 +47,11 @@ pub(super) fn as_scenario(parameter: &str, value: &toml::Value) -> toml::Value {
             Some((name, part)) => within(key, within(name, within(part, value))),
             None => within(key, within(rest, value)),
         },
+        // The model's own `teams` only record what was found, so no path there has an effect.
+        (key @ "teams", Some(rest)) => match rest.rsplit_once('.') {
+            Some((name, part)) => within(key, within(name, within(part, value))),
+            None => within(key, within(rest, value)),
+        },
         (key @ "add_resources", Some(like)) => {
             let entry = [("like".to_owned(), like.into()), ("count".to_owned(), value)];
             within(key, vec![toml::Table::from_iter(entry)].into())

@@ -48,7 +48,7 @@ pub(super) fn reroute(
         }
         Ok::<_, String>(after)
     };
-    for rule in rules {
+    for rule in rules.iter_mut() {
         let of = |flow: &Flow| rule.probabilities.get(&flow.to).copied().unwrap_or(0.0);
         let before: Vec<f64> = flows.iter().map(of).collect();
         let after = flows.iter().map(|flow| flow.to.clone()).zip(change(&before)?);
@@ -56,6 +56,9 @@ pub(super) fn reroute(
     }
     for (flow, probability) in flows.iter_mut().zip(change(&usual)?) {
         flow.probability = Some(probability);
+    }
+    if !independent {
+        crate::align_with_rules(flows, rules);
     }
     Ok(())
 }
@@ -89,12 +92,15 @@ pub(super) fn has_node(net: &Net, node: &str) -> bool {
     exits(net, node).is_some()
 }
 
-fn exits<'a>(net: &'a Net, node: &str) -> Option<&'a [Flow]> {
+pub(super) fn exits<'a>(net: &'a Net, node: &str) -> Option<&'a [Flow]> {
     let of_task = net.tasks.get(node).map(|task| task.next.as_slice());
     of_task.or_else(|| net.conditions.get(node).map(|condition| condition.next.as_slice()))
 }
 
-fn exits_mut<'a>(net: &'a mut Net, node: &str) -> Option<(&'a mut Vec<Flow>, &'a mut Vec<RoutingRule>)> {
+pub(super) fn exits_mut<'a>(
+    net: &'a mut Net,
+    node: &str,
+) -> Option<(&'a mut Vec<Flow>, &'a mut Vec<RoutingRule>)> {
     let of_task = net.tasks.get_mut(node).map(|task| (&mut task.next, &mut task.rules));
     of_task.or_else(|| net.conditions.get_mut(node).map(|place| (&mut place.next, &mut place.rules)))
 }

@@ -136,6 +136,7 @@ pub(super) fn single_out(model: &mut Model, name: &str) -> Result<(), String> {
 }
 
 pub(super) fn members(model: &Model, role: &str) -> Result<Vec<String>, String> {
+    let role = model.current_name(role);
     let has_role = |(_, resource): &(&String, &Resource)| resource.roles.iter().any(|own| own == role);
     let members: Vec<_> = model.resources.iter().filter(has_role).map(|(name, _)| name.clone()).collect();
     if members.is_empty() {
@@ -168,4 +169,8 @@ pub(super) fn ensure_staffed(model: &mut Model, staffed: &[String]) -> Result<()
         activity.roles.retain(|role| held.contains(role));
     }
     Ok(())
+}
+
+pub(super) fn current_names(model: &Model, roles: &[String]) -> Vec<String> {
+    roles.iter().map(|role| model.current_name(role).to_owned()).collect()
 }

@@ -3,14 +3,19 @@
 use jiff::tz::TimeZone;
 use serde::Deserialize;
 
-use super::staff::{can_do, enlist, members};
-use super::{Moment, factor, named, unknown};
-use crate::{Chunks, Duration, Model, Period, Resource, Shift, Speed};
+use super::staff::{can_do, current_names, enlist, members};
+use super::{Moment, factor, hours, named, teams, unknown};
+use crate::{Chunks, Duration, Model, OtherWork, Period, Resource, Shift, Speed};
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct ResourceChange {
+    /// Of each entry that the change is for.
     pub(super) count: Option<u32>,
+    /// The people of all those entries together.
+    pub(super) size: Option<u32>,
+    pub(super) size_factor: Option<f64>,
+    pub(super) hours_factor: Option<f64>,
     pub(super) add_roles: Vec<String>,
     pub(super) remove_roles: Vec<String>,
     pub(super) add_activities: Vec<String>,
@@ -44,6 +49,21 @@ impl ResourceChange {
         absences.chain(self.joins).chain(self.leaves)
     }
 
+    /// Changes the group's size, and then the terms of each of its entries.
+    pub(super) fn apply_to_group(
+        &self,
+        model: &mut Model,
+        group: Vec<String>,
+        zone: &TimeZone,
+    ) -> Result<(), String> {
+        if self.count.is_some() && (self.size.is_some() || self.size_factor.is_some()) {
+            return Err("give a size or a count, not both".to_owned());
+        }
+        let group = teams::resize(model, group, self.size, self.size_factor)?;
+        group.iter().try_for_each(|name| self.apply(model, name, zone))?;
+        self.hours_factor.map_or(Ok(()), |by| scale_hours(model, &group, by))
+    }
+
     /// `name` must be an entry of the model's resources.
     pub(super) fn apply(&self, model: &mut Model, name: &str, zone: &TimeZone) -> Result<(), String> {
         self.change_work(model, name)?;
@@ -71,7 +91,7 @@ impl ResourceChange {
     }
 
     fn change_work(&self, model: &mut Model, name: &str) -> Result<(), String> {
-        for role in &self.remove_roles {
+        for role in &current_names(model, &self.remove_roles) {
             let work = work_of(model, role)?;
             let resource = named(&mut model.resources, "resource", name)?;
             resource.roles.retain(|own| own != role);
@@ -82,7 +102,7 @@ impl ResourceChange {
                 }
             }
         }
-        for role in &self.add_roles {
+        for role in &current_names(model, &self.add_roles) {
             for activity in work_of(model, role)? {
                 let activity = named(&mut model.activities, "activity", &activity)?;
                 if !activity.resources.is_empty() {
@@ -143,6 +163,12 @@ impl ResourceChange {
             }
             (given, factor) => given.or(factor.map(|factor| (before.unwrap_or(1.0) * factor).min(1.0))),
         };
+        if before.is_none() && self.horizon.is_none() && availability.is_some_and(|share| share < 1.0) {
+            // Without a chunk, the other work comes between single items.
+            let chunk = self.chunk.unwrap_or(Duration::ZERO);
+            resource.other_work = availability.map(|share| OtherWork::between_items(share, chunk));
+            return Ok(());
+        }
         match &mut resource.other_work {
             Some(work) if self.horizon.is_none() => {
                 work.availability = availability.unwrap_or(work.availability);
@@ -177,6 +203,23 @@ impl ResourceChange {
         };
         Ok(())
     }
+}
+
+/// Members who are always on duty, such as machines, stay so.
+fn scale_hours(model: &mut Model, group: &[String], by: f64) -> Result<(), String> {
+    let mut has_hours = false;
+    for (name, resource) in model.resources.iter_mut().filter(|(name, _)| group.contains(name)) {
+        let Some(calendar) = &mut resource.calendar else { continue };
+        has_hours = true;
+        if by != 1.0 && resource.leaves.is_none() {
+            let scaled = hours::scaled(named(&mut model.calendars, "calendar", calendar)?, by);
+            *calendar = format!("{calendar}, extended for a factor of {by}");
+            model.calendars.insert(calendar.clone(), scaled.map_err(|cause| format!("\"{name}\": {cause}"))?);
+        }
+    }
+    has_hours
+        .then_some(())
+        .ok_or("they are always on duty, so they have no hours to change; give them a calendar".into())
 }
 
 /// The activities that name the role or, where none does, those that most of its members do.

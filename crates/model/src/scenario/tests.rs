@@ -208,7 +208,7 @@ fn mistakes_are_refused_with_their_cause() {
         ("add_resources = [{ like = 'Expert1' }]", "did you mean \"Expert\"?"),
         ("add_resources = [{ count = 2 }]", "whom they are like"),
         ("roles.Clerks.capacity = 2", "did you mean \"Clerk\"?"),
-        ("resources.Expert.availability = 0.5", "give availability, chunk and horizon together"),
+        ("resources.Expert.horizon = '8h'", "give availability, chunk and horizon together"),
         ("outside_wait_factor = { Pay = 2 }", "\"Pay\" does not have an outside wait"),
         ("calendars.days.shifts = []", "did you mean \"day\"?"),
         ("routing.Pay = { Reject = 1 }", "no choice follows \"Pay\""),

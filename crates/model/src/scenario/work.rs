@@ -37,16 +37,11 @@ impl ActivityChange {
         }
         let activity = named(&mut model.activities, "activity", name)?;
         if let Some(service) = &self.service {
-            activity.service = service.clone();
-            for performer in activity.resources.values_mut() {
-                (performer.service, performer.service_factor) = (None, 1.0);
-            }
+            replace_service(activity, service);
         }
         if let Some(time) = &self.outside_wait {
-            activity.outside_waits = vec![Wait { context: Context::default(), time: time.clone() }];
-            activity.outside_profile.clear();
-            activity.outside_levels.clear();
-            (activity.outside_limit, activity.outside_fading) = (None, 0.0);
+            clear_outside_waits(activity);
+            activity.outside_waits.push(Wait { context: Context::default(), time: time.clone() });
         }
         if let Some(batch) = &self.batch {
             activity.batch = (batch.size != Some(1)).then(|| batch.clone());
@@ -58,12 +53,26 @@ impl ActivityChange {
     }
 }
 
-fn hand_over(model: &mut Model, name: &str, roles: &[String]) -> Result<(), String> {
+pub(super) fn replace_service(activity: &mut Activity, service: &Distribution<Duration>) {
+    activity.service = service.clone();
+    for performer in activity.resources.values_mut() {
+        (performer.service, performer.service_factor) = (None, 1.0);
+    }
+}
+
+pub(super) fn clear_outside_waits(activity: &mut Activity) {
+    activity.outside_waits.clear();
+    activity.outside_profile.clear();
+    activity.outside_levels.clear();
+    (activity.outside_limit, activity.outside_fading) = (None, 0.0);
+}
+
+pub(super) fn hand_over(model: &mut Model, name: &str, roles: &[String]) -> Result<(), String> {
     if roles.is_empty() {
         return Err("roles is empty; for an activity that needs nobody, use automate".to_owned());
     }
-    let mut members = Vec::new();
-    for role in roles {
+    let (roles, mut members) = (staff::current_names(model, roles), Vec::new());
+    for role in &roles {
         members.extend(staff::members(model, role)?);
     }
     let activity = named(&mut model.activities, "activity", name)?;
@@ -71,7 +80,7 @@ fn hand_over(model: &mut Model, name: &str, roles: &[String]) -> Result<(), Stri
         staff::enlist(activity, member);
     }
     activity.resources.retain(|resource, _| members.contains(resource));
-    activity.roles = roles.to_vec();
+    activity.roles = roles;
     Ok(())
 }
 

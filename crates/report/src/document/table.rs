@@ -11,6 +11,8 @@ pub struct Table {
     pub columns: Vec<String>,
     /// The most important first: the last ones go if the page would be too large.
     pub rows: Vec<Row>,
+    /// On a narrow screen, each row becomes a card.
+    stacks: bool,
     #[serde(skip)]
     pub(super) text: TextLayout,
 }
@@ -34,7 +36,13 @@ impl Table {
         rows: impl IntoIterator<Item = impl Into<Row>>,
     ) -> Self {
         let columns = columns.into_iter().map(|column| shorten(&column.into(), 80)).collect();
-        Self { title: title.into(), columns, rows: rows.into_iter().map(Into::into).collect(), text: WHOLE }
+        Self {
+            title: title.into(),
+            columns,
+            rows: rows.into_iter().map(Into::into).collect(),
+            stacks: false,
+            text: WHOLE,
+        }
     }
 
     /// Terms and their values, without a header.
@@ -44,6 +52,11 @@ impl Table {
             ["", ""],
             rows.into_iter().map(|(term, value)| vec![Cell::text(term), Cell::text(value)]),
         )
+    }
+
+    /// For a table that is read row by row, and must be seen whole on a phone too.
+    pub fn stacking(self) -> Self {
+        Self { stacks: true, ..self }
     }
 
     /// The text has only the first rows, and says how many it leaves out.
@@ -86,6 +99,9 @@ pub struct Cell {
     pub(super) text: String,
     /// What a number is sorted by.
     value: Option<String>,
+    lines: Vec<String>,
+    /// A second line, on the page alone.
+    detail: String,
     /// In percent of the cell.
     bar: Option<u8>,
     strong: bool,
@@ -93,7 +109,19 @@ pub struct Cell {
 
 impl Cell {
     pub fn text(text: impl AsRef<str>) -> Self {
-        Self { text: text.as_ref().to_owned(), value: None, bar: None, strong: false }
+        Self {
+            text: text.as_ref().to_owned(),
+            value: None,
+            lines: Vec::new(),
+            detail: String::new(),
+            bar: None,
+            strong: false,
+        }
+    }
+
+    /// Each on a line of its own, on the page alone.
+    pub fn sentences(lines: Vec<String>) -> Self {
+        Self { lines, ..Self::text("") }
     }
 
     pub fn number(value: f64, format: impl FnOnce(f64) -> String) -> Self {
@@ -117,6 +145,10 @@ impl Cell {
 
     pub fn with_bar(self, share: f64) -> Self {
         Self { bar: Some((share.clamp(0.0, 1.0) * 100.0).round() as u8), ..self }
+    }
+
+    pub fn with_detail(self, detail: String) -> Self {
+        Self { detail, ..self }
     }
 
     pub fn strong(self, strong: bool) -> Self {

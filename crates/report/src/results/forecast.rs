@@ -1,6 +1,7 @@
 //! What a forecast says.
 
-use flowtwin_experiment::forecast::{Backlog, Band, CaseOutlook, Forecast, Outlook};
+use flowtwin_experiment::Plausible;
+use flowtwin_experiment::forecast::{Backlog, Band, CaseOutlook, Forecast, Outlook, Trend};
 use flowtwin_model::units::{count, counted, duration, duration_like, percent};
 use flowtwin_simulate::Estimate;
 use flowtwin_validate::statistics::local_seconds;
@@ -16,33 +17,53 @@ const CURVE_ROWS: usize = 7;
 const CASES_IN_TEXT: usize = 5;
 
 pub(super) fn answer(forecast: &Forecast, zone: &TimeZone) -> Answer {
-    let as_is = forecast.scenarios.first();
-    let backlog = as_is.and_then(|as_is| as_is.backlog.as_ref());
+    let Some(as_is) = forecast.scenarios.first() else { return Answer::default() };
     let day = |time: Timestamp| zone.to_datetime(time).strftime("%a %-d %b %Y").to_string();
-    let headline = match backlog {
-        Some(backlog) => format!(
-            "The last of the {} is expected to end on {}",
-            counted(forecast.open_cases, "open case"),
-            day(backlog.cleared.median)
-        ),
-        None => "No case is open; the forecast is of new cases only".into(),
+    let (now, until) = (count(forecast.open_cases as u64), day(forecast.until));
+    let at_horizon = |outlook: &Outlook| outlook.work_in_progress.last().map(|level| level.band);
+    let band = at_horizon(as_is).unwrap_or(Band { low: 0.0, median: 0.0, high: 0.0 });
+    let [low, then, high] = [band.low, band.median, band.high].map(|cases| count(cases as u64));
+    let headline = match as_is.trend {
+        _ if forecast.open_cases == 0 => "No case is open; the forecast is of new cases only".to_owned(),
+        Trend::Shrinks => format!("The backlog shrinks from {now} to about {then} cases by {until}"),
+        Trend::Grows => format!("The backlog grows from {now} to about {then} cases by {until}"),
+        Trend::Steady => {
+            format!("The backlog stays near its {} until {until}", counted(forecast.open_cases, "case"))
+        }
+        Trend::Unclear => {
+            format!("The backlog may shrink or grow: from {now} now to about {then} cases by {until}")
+        }
     };
-    let text = backlog.map(|backlog| {
-        format!(
-            "In {} of the simulated futures that happens between {} and {}. The chance that all are done by {} is {}.",
-            percent(forecast.coverage), day(backlog.cleared.low), day(backlog.cleared.high), day(forecast.until), percent(backlog.chance_cleared_in_horizon)
-        )
-    });
+    let mut text =
+        format!("In {} of the futures, {low} to {high} cases are running then.", percent(forecast.coverage));
+    if let Some(range) = as_is.plausible.as_ref().map(|ranges| ranges.work_in_progress_at_horizon) {
+        text += &format!(" Over the models that the log allows, the mean is {}.", cases_between(range));
+    }
+    if let Some(backlog) = &as_is.backlog {
+        let [half, most] = [backlog.half_done, backlog.nine_tenths_done].map(|done| day(done.median));
+        text += &format!(" Half of today's open cases are done by {half}, and 90% by {most}.");
+    }
     let fact = |outlook: &Outlook| {
-        Fact::new(&outlook.name, duration(outlook.flow_time.mean), "mean flow time of open and new cases")
+        let cases = at_horizon(outlook).map_or(0, |band| band.median as usize);
+        let detail = format!("running at the horizon; mean flow time {}", duration(outlook.flow_time.mean));
+        Fact::new(&outlook.name, counted(cases, "case"), detail)
+    };
+    let tone = match as_is.trend {
+        Trend::Shrinks => Tone::Good,
+        Trend::Grows if forecast.open_cases > 0 => Tone::Caution,
+        _ => Tone::Neutral,
     };
     Answer {
-        tone: Tone::Neutral,
+        tone,
         headline,
-        text: text.unwrap_or_default(),
+        text,
         lists: Vec::new(),
-        facts: forecast.scenarios.iter().take(6).map(fact).collect(),
+        facts: forecast.scenarios.iter().take(7).map(fact).collect(),
     }
+}
+
+fn cases_between(range: Plausible) -> String {
+    format!("{} to {}", count(range.low as u64), count(range.high.ceil() as u64))
 }
 
 pub(super) fn sections(forecast: &Forecast, zone: &TimeZone) -> Vec<Section> {
@@ -98,9 +119,15 @@ pub(super) fn sections(forecast: &Forecast, zone: &TimeZone) -> Vec<Section> {
     let mut blocks = vec![
         Block::Heading { title, text },
         Block::Figures(charts.into_iter().map(Figure::Chart).collect()),
-        Block::Table(Table::new("The backlog", ["Figure"].into_iter().chain(names), summary_rows(forecast))),
+        Block::Table(
+            Table::new("The backlog", ["Figure"].into_iter().chain(names), summary_rows(forecast)).stacking(),
+        ),
         Block::Table(work_in_progress(forecast, zone)).in_text(),
     ];
+    let scenarios = forecast.scenarios.iter();
+    blocks.extend(super::changes::of_each(
+        scenarios.map(|one| (&one.name, &one.changes[..], &one.headcount_by_team)),
+    ));
     blocks.extend(scored(forecast).map(Block::Text));
     let mut sections = vec![Section { id: "forecast", title: "Forecast".into(), blocks }];
     let mut cases = Vec::from_iter(forecast.scenarios.iter().take(1).flat_map(|as_is| &as_is.cases));
@@ -205,6 +232,13 @@ fn summary_rows(forecast: &Forecast) -> Vec<Vec<Cell>> {
         }
     };
     let unit = forecast.scenarios.first().map_or(0.0, |as_is| as_is.flow_time.mean);
+    row("Cases running at the horizon", &|outlook| Some(cases(outlook.work_in_progress.last()?.band)));
+    row("  plausible mean", &|outlook| {
+        Some(cases_between(outlook.plausible.as_ref()?.work_in_progress_at_horizon))
+    });
+    row("  chance of fewer than now", &|outlook| {
+        outlook.backlog.as_ref().map(|_| percent(outlook.chance_of_fewer_cases))
+    });
     row("Mean flow time", &|outlook| Some(with_interval(outlook.flow_time, unit)));
     row("  plausible range", &|outlook| {
         let range = outlook.plausible.as_ref()?.flow_time;
@@ -214,16 +248,12 @@ fn summary_rows(forecast: &Forecast) -> Vec<Vec<Cell>> {
         let change = outlook.flow_time_change?;
         Some(if change.covers(0.0) { "not significant".to_owned() } else { with_interval(change, unit) })
     });
-    row("Cases running at the horizon, plausibly", &|outlook| {
-        let range = outlook.plausible.as_ref()?.work_in_progress_at_horizon;
-        Some(format!("{} to {}", count(range.low as u64), count(range.high.ceil() as u64)))
-    });
     let mut backlog = |name: &str, cell: &dyn Fn(&Backlog) -> Option<String>| {
         row(name, &|outlook| cell(outlook.backlog.as_ref()?))
     };
-    backlog("Half the backlog done in", &|backlog| Some(within(forecast, backlog.half_done)));
-    backlog("90% of it done in", &|backlog| Some(within(forecast, backlog.nine_tenths_done)));
-    backlog("Backlog cleared in", &|backlog| Some(within(forecast, backlog.cleared)));
+    backlog("Half of the open cases done in", &|backlog| Some(within(forecast, backlog.half_done)));
+    backlog("90% of them done in", &|backlog| Some(within(forecast, backlog.nine_tenths_done)));
+    backlog("The last of them done in", &|backlog| Some(within(forecast, backlog.cleared)));
     backlog("  chance within the horizon", &|backlog| Some(percent(backlog.chance_cleared_in_horizon)));
     backlog("  cases left at the horizon", &|backlog| Some(cases(backlog.left_at_horizon)));
     backlog("Open cases that end late", &|backlog| backlog.late.map(cases));

@@ -4,6 +4,7 @@ pub mod backtest;
 mod breakdown;
 mod busy_weeks;
 mod capacity;
+mod changes;
 mod checks;
 pub mod decision;
 pub mod explanation;

@@ -26,6 +26,7 @@ pub fn document(summary: &Summary, notes: &[String], origin: &Origin) -> Documen
         "One run gives no intervals; add --replications."
     };
     let mut blocks = vec![Block::Heading { title, text: text.into() }];
+    blocks.extend(super::changes::of_one(&summary.changes, &summary.headcount_by_team));
     blocks.extend([figures(kpis), activities(kpis), resources(kpis)].map(Block::Table));
     Document {
         title: format!("A simulation of {}", origin.subject),

@@ -53,6 +53,8 @@ pub(crate) struct Arc {
 #[derive(Debug)]
 pub(crate) struct Task {
     pub body: Body,
+    /// What it adds to the case's history, if not its activity.
+    pub counts_as: Option<Vec<usize>>,
     pub join: Join,
     pub inputs: Vec<Input>,
     pub delay: Option<Sampler>,
@@ -263,8 +265,10 @@ impl Compiler<'_> {
         };
         let trigger =
             |trigger: &model::Trigger| self.sampler(&trigger.gap).map(|gap| (gap, trigger.persistent));
+        let numbers = |names: &Vec<String>| names.iter().map(|name| self.activity_number(name)).collect();
         Ok(Task {
             body,
+            counts_as: task.counts_as.as_ref().map(numbers).transpose()?,
             join: task.join,
             inputs: Vec::new(),
             delay: task.delay.as_ref().map(|delay| self.sampler(delay)).transpose()?,

@@ -184,10 +184,11 @@ impl Engine<'_> {
         }
         self.release_resource(id);
         self.executions[id].item.partner = partner;
-        let (case, item) = (self.executions[id].case, &mut self.executions[id].item);
+        let item = &mut self.executions[id].item;
         item.cost += self.model.work[item.activity].cost;
-        self.cases[case].history.push((self.model.work[item.activity].number as u32, item.resource));
-        if let Some(resource) = item.resource.map(|resource| resource as usize) {
+        let (activity, done_by) = (self.model.work[item.activity].number, item.resource);
+        self.add_to_history(id, Some(activity), done_by);
+        if let Some(resource) = done_by.map(|resource| resource as usize) {
             self.resources[resource].note_completion(self.now, self.model.staff.terms_of(resource).memory);
         }
         self.set_data(id);

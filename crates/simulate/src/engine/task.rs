@@ -78,13 +78,20 @@ impl Engine<'_> {
                 Ok(())
             }
             body => {
-                if let Body::Activity(skipped) = body {
-                    self.cases[self.executions[id].case].history.push((skipped as u32, None));
-                }
+                let skipped = if let Body::Activity(skipped) = body { Some(skipped) } else { None };
+                self.add_to_history(id, skipped, None);
                 self.commit(id);
                 self.complete(id)
             }
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_to_history(&mut self, id: usize, activity: Option<usize>, resource: Option<u32>) {
+        let counted =
+            self.task_of(id).and_then(|task| task.counts_as.as_deref()).unwrap_or(activity.as_slice());
+        let history = &mut self.cases[self.executions[id].case].history;
+        counted.iter().for_each(|&activity| history.push((activity as u32, resource)));
     }
 
     pub(super) fn call_subnet(&mut self, id: usize) -> usize {

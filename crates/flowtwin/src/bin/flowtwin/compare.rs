@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use flowtwin::{CompareOptions, Duration, Limits, Model, Moment, Part, Scenario, Share, WarmUp};
+use flowtwin::{CompareOptions, Duration, Limits, Model, Moment, Part, Share, WarmUp};
 
 use crate::output::Outputs;
 use crate::studies::{self, Delivery};
@@ -12,7 +12,9 @@ const EXAMPLES: &str = "\
 Examples:
   flowtwin compare model.json two-more-clerks.toml busy-spring.toml
   flowtwin compare model.json two-more-clerks.toml --precision 2% -o results
+  flowtwin compare model.json redesigned.bpmn
   flowtwin compare model.json --sensitivity
+  flowtwin compare model.json --staffing -o plans
   flowtwin compare model.json --staff-for 90% --deadline 2d";
 
 /// Simulate scenarios beside the as-is model, with confidence intervals on the differences
@@ -21,20 +23,23 @@ Examples:
 pub struct Args {
     /// The as-is model
     model: PathBuf,
-    /// Scenario files
-    #[arg(value_name = "SCENARIO", required_unless_present_any = ["sensitivity", "staff_for"])]
+    /// Scenario files, or whole models and designs
+    #[arg(value_name = "SCENARIO", required_unless_present_any = ["sensitivity", "staffing", "staff_for"])]
     scenarios: Vec<PathBuf>,
     /// Rank the as-is model's parameters by what 10% less or more does to flow time
     #[arg(long)]
     sensitivity: bool,
-    /// Find the cheapest additions to the as-is staff with which this share of cases meets the deadline
+    /// Find the front of staff cost against flow time, by adding, removing and moving people and changing hours
+    #[arg(long)]
+    staffing: bool,
+    /// Find the cheapest staff with which this share of cases meets the deadline, and the front of cost against that share
     #[arg(long, value_name = "PERCENT")]
     staff_for: Option<Share>,
     /// A resource that added staff may be like; repeat it for several [default: the busiest of each role]
     #[arg(long, value_name = "RESOURCE", requires = "staff_for")]
     candidate: Vec<String>,
     /// Run only part I of N and write it to the folder, for `flowtwin merge`
-    #[arg(long, value_name = "I/N", requires = "output", conflicts_with_all = ["precision", "staff_for", "json", "report"])]
+    #[arg(long, value_name = "I/N", requires = "output", conflicts_with_all = ["precision", "staffing", "staff_for", "json", "report"])]
     shard: Option<Part>,
     #[command(flatten)]
     delivery: Delivery,
@@ -83,6 +88,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let (model, runs) = (Model::load(&args.model)?, args.runs);
     let mut options = CompareOptions::new()
         .sensitivity(args.sensitivity)
+        .staffing(args.staffing)
         .staff_for(args.staff_for)
         .cases(runs.cases)
         .duration(runs.duration)
@@ -98,7 +104,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         .monitor(&terminal::monitor());
     options = args.candidate.into_iter().fold(options, CompareOptions::candidate);
     for path in &args.scenarios {
-        options = options.scenario(Scenario::load(path)?);
+        options = options.file(path)?;
     }
     let outputs = Outputs::protecting(args.scenarios.iter().chain([&args.model]));
     if let Some((part, folder)) = args.shard.zip(args.delivery.output.as_deref()) {

@@ -37,9 +37,10 @@ pub fn sweep(sweep: &SweepResult) -> Chart {
     };
     let series = sweep.series.iter().map(|series| {
         let points = series.points.iter().enumerate().filter_map(|(position, point)| {
-            let estimate = point.kpis.get(&sweep.kpi)?;
+            let figure = point.kpis.get(&sweep.kpi)?;
             let x = point.number.filter(|_| numeric).unwrap_or(position as f64);
-            Some(with_interval(Point::new(x, estimate.mean), estimate))
+            let point = with_interval(Point::new(x, figure.estimate.mean), &figure.estimate);
+            Some(figure.plausible.map_or(point, |range| point.within(range.low, range.high)))
         });
         let mut points: Vec<_> = points.collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
@@ -67,7 +68,7 @@ pub fn sensitivity(findings: &Findings) -> Chart {
     Chart::new("What moves mean flow time most", change, Axis::new("", names), series)
 }
 
-fn axis(kpi: Kpi) -> Axis {
+pub(super) fn axis(kpi: Kpi) -> Axis {
     let unit = match kpi.unit() {
         study::Unit::Seconds => Unit::Seconds,
         study::Unit::Share => Unit::Share,

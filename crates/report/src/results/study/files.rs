@@ -1,7 +1,7 @@
 //! Each of a study's tables as CSV, with its chart as SVG.
 
 use flowtwin_experiment::Plausible;
-use flowtwin_experiment::study::{Difference, Findings, SweepResult};
+use flowtwin_experiment::study::{Difference, Findings, Front, SweepResult};
 use flowtwin_simulate::Estimate;
 use serde::Serialize;
 
@@ -25,6 +25,11 @@ pub fn files(findings: &Findings) -> Result<Vec<(String, Vec<u8>)>, Error> {
     }
     if !findings.sensitivity.is_empty() {
         add("sensitivity", sensitivity_table(findings)?, charts::sensitivity(findings))?;
+    }
+    if let Some(front) = &findings.staffing_front {
+        add("staffing", staffing_table(front)?, super::front::chart(front))?;
+        let plans = (1..).zip(&front.plans).filter(|(_, plan)| !plan.is_present());
+        files.extend(plans.map(|(place, plan)| (format!("plan-{place}.toml"), plan.scenario.clone().into())));
     }
     Ok(files)
 }
@@ -63,12 +68,33 @@ fn sweep_table(sweep: &SweepResult) -> Result<Vec<u8>, Error> {
     let points =
         sweep.series.iter().flat_map(|series| series.points.iter().map(move |point| (series, point)));
     let rows = points.flat_map(|(series, point)| {
-        point.kpis.iter().map(move |(kpi, estimate)| {
+        point.kpis.iter().map(move |(kpi, figure)| {
             let place = [series.name.clone(), point.value.clone(), key(kpi)];
-            [&place[..], &cells(estimate), &[point.steady_state.to_string()]].concat()
+            let steady = [point.steady_state.to_string()];
+            [&place[..], &cells(&figure.estimate), &steady, &range_cells(figure.plausible)].concat()
         })
     });
-    spreadsheet_csv(["series", "value", "kpi", "mean", "half_width", "steady_state"], rows)
+    let header =
+        ["series", "value", "kpi", "mean", "half_width", "steady_state", "plausible_low", "plausible_high"];
+    spreadsheet_csv(header, rows)
+}
+
+fn staffing_table(front: &Front) -> Result<Vec<u8>, Error> {
+    let rows = front.plans.iter().flat_map(|plan| {
+        plan.outcome.kpis.iter().map(|(kpi, figure)| {
+            let place = [
+                plan.outcome.name.clone(),
+                plan.cost.to_string(),
+                plan.outcome.headcount.to_string(),
+                key(kpi),
+            ];
+            [&place[..], &cells(&figure.estimate), &range_cells(figure.plausible)].concat()
+        })
+    });
+    spreadsheet_csv(
+        ["plan", "cost", "headcount", "kpi", "mean", "half_width", "plausible_low", "plausible_high"],
+        rows,
+    )
 }
 
 fn sensitivity_table(findings: &Findings) -> Result<Vec<u8>, Error> {

@@ -2,7 +2,9 @@
 
 mod charts;
 mod files;
+mod front;
 mod headline;
+mod side_by_side;
 mod tables;
 mod words;
 
@@ -12,7 +14,8 @@ use super::scale::Scale;
 use crate::{Answer, Block, Fact, Figure, List, Section, Tone};
 pub use files::files;
 
-const MOST_FACTS: usize = 6;
+/// The as-is model and six scenarios.
+const MOST_FACTS: usize = 7;
 
 fn scale(results: &Results, unit: Unit, typical: f64) -> Scale {
     Scale::new(unit, results.heading.time_unit, typical)
@@ -55,14 +58,12 @@ pub(super) fn answer(results: &Results) -> Answer {
         )
     };
     let list = |title: &str, tone, items| List { title: title.into(), tone, items };
+    let additions = findings.staffing.iter().map(|staffing| words::staffing(results, staffing).join(": "));
+    let advice = findings.staffing_front.iter().flat_map(|front| front::advice(results, front));
     Answer {
         tone: if overloads.is_empty() { Tone::Neutral } else { Tone::Bad },
         headline: headline::headline(results),
-        text: findings
-            .staffing
-            .as_ref()
-            .map(|staffing| words::staffing(results, staffing).join(": "))
-            .unwrap_or_default(),
+        text: Vec::from_iter(additions.chain(advice)).join("\n"),
         lists: vec![
             list("Overload", Tone::Bad, overloads.into_iter().skip(1).collect()),
             list("Faster", Tone::Good, with(&|change| matters(change) && change.verdict == Verdict::Lower)),
@@ -92,10 +93,16 @@ pub(super) fn sections(results: &Results) -> Vec<Section> {
             Block::Figures(vec![Figure::Chart(charts::scenarios(findings))]),
             Block::Table(tables::flow_times(results)),
         ];
+        let scenarios = findings.scenarios.iter();
+        blocks.extend(super::changes::of_each(
+            scenarios.map(|one| (&one.name, &one.changes[..], &one.headcount_by_team)),
+        ));
         let agreements =
             tables::references(results).into_iter().map(|source| words::agreement(results, source));
         blocks.extend(agreements.map(Block::Text));
-        blocks.extend((heading.show != [Kpi::FlowTime]).then(|| Block::Table(tables::side_by_side(results))));
+        if heading.show != [Kpi::FlowTime] {
+            blocks.extend(side_by_side::blocks(results));
+        }
         sections.push(Section { id: "scenarios", title: "Scenarios".into(), blocks });
     }
     if !findings.sweeps.is_empty() {
@@ -109,6 +116,7 @@ pub(super) fn sections(results: &Results) -> Vec<Section> {
         let blocks = vec![chart, Block::Table(tables::sensitivity(results))];
         sections.push(Section { id: "sensitivity", title: "Sensitivity".into(), blocks });
     }
+    sections.extend(findings.staffing_front.iter().map(|front| front::section(results, front)));
     if let Some(first) = sections.first_mut() {
         let name = Block::Heading { title: heading.name.clone(), text: heading.notes.join("\n") };
         let overloads = headline::overloads(results).into_iter().map(|overload| overload + ".");

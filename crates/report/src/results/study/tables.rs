@@ -1,7 +1,7 @@
 //! A study's tables.
 
 use flowtwin_experiment::study::{
-    Alternative, Difference, Figure, Influence, Kpi, Results, SweepResult, Unit, Verdict,
+    Alternative, Difference, Influence, Kpi, Results, SweepResult, Unit, Verdict,
 };
 use flowtwin_model::units::percent;
 use flowtwin_simulate::Estimate;
@@ -13,23 +13,23 @@ use crate::results::scale::Scale;
 use crate::{Cell, Table};
 use flowtwin_experiment::Plausible;
 
-/// So many scenarios fit beside the as-is model in a terminal.
-const ABREAST: usize = 2;
-const ROLES_IN_TEXT: usize = 8;
 const PARAMETERS_IN_TEXT: usize = 15;
 
-fn estimate_cell(scale: &Scale, estimate: Option<&Estimate>) -> Cell {
+pub(super) fn estimate_cell(scale: &Scale, estimate: Option<&Estimate>) -> Cell {
     Cell::number(estimate.map_or(f64::NAN, |estimate| estimate.mean), |_| scale.estimate(estimate))
 }
 
-fn range_cell(scale: &Scale, range: Option<Plausible>) -> Cell {
+pub(super) fn range_cell(scale: &Scale, range: Option<Plausible>) -> Cell {
     range.map_or(Cell::missing(), |range| Cell::number(range.high, |_| scale.range(range)))
 }
 
-fn difference_cell(scale: &Scale, difference: Option<&Difference>) -> Cell {
-    let is_real = difference.is_some_and(|change| matches!(change.verdict, Verdict::Higher | Verdict::Lower));
+pub(super) fn is_real(change: &Difference) -> bool {
+    matches!(change.verdict, Verdict::Higher | Verdict::Lower)
+}
+
+pub(super) fn difference_cell(scale: &Scale, difference: Option<&Difference>) -> Cell {
     let mean = difference.map_or(f64::NAN, |change| change.estimate.mean);
-    Cell::number(mean, |_| scale.difference(difference)).strong(is_real)
+    Cell::number(mean, |_| scale.difference(difference)).strong(difference.is_some_and(is_real))
 }
 
 /// Where the flow times come from that stand beside the simulated ones.
@@ -46,6 +46,7 @@ pub(super) fn flow_times(results: &Results) -> Table {
         .iter()
         .filter_map(super::flow_time)
         .any(|figure| figure.plausible.is_some());
+    let has_people = results.findings.scenarios.iter().any(|scenario| scenario.headcount > 0);
     let row = |scenario: &Alternative| {
         let figure = scenario.kpis.get(&Kpi::FlowTime);
         let difference = figure.and_then(|figure| figure.difference);
@@ -68,8 +69,9 @@ pub(super) fn flow_times(results: &Results) -> Table {
             .map(|_| "no steady state")
             .or(scenario.plausible_overload.as_ref().map(|_| "may be overloaded"));
         let remarks = verdict.into_iter().chain(overload.map(str::to_owned));
-        let mut row =
-            vec![Cell::text(&scenario.name), estimate_cell(&scale, figure.map(|figure| &figure.estimate))];
+        let mut row = vec![Cell::text(&scenario.name)];
+        row.extend(has_people.then(|| super::super::whole(scenario.headcount as usize)));
+        row.push(estimate_cell(&scale, figure.map(|figure| &figure.estimate)));
         row.extend(has_ranges.then(|| range_cell(&scale, figure.and_then(|figure| figure.plausible))));
         row.extend(sources.iter().map(|source| estimate_cell(&scale, scenario.references.get(*source))));
         row.push(difference.map_or(Cell::figure(""), |change| {
@@ -78,56 +80,14 @@ pub(super) fn flow_times(results: &Results) -> Table {
         row.push(Cell::text(remarks.collect::<Vec<_>>().join(", ")));
         row
     };
-    let columns = ["Scenario", "Mean flow time"]
+    let columns = ["Scenario"]
         .into_iter()
+        .chain(has_people.then_some("People"))
+        .chain(["Mean flow time"])
         .chain(has_ranges.then_some("Plausible"))
         .chain(sources.iter().map(|source| source.as_str()));
     Table::new("", columns.chain(["Difference", "Verdict"]), results.findings.scenarios.iter().map(row))
-}
-
-/// The figures that the study asks to show, and then the roles, busiest first.
-pub(super) fn side_by_side(results: &Results) -> Table {
-    let scenarios = &results.findings.scenarios;
-    let row = |label: String, unit, figures: Vec<Option<&Figure>>| {
-        let typical =
-            figures.iter().flatten().map(|figure| figure.estimate.mean).find(|mean| *mean != 0.0)?;
-        let (scale, mut cells) = (scale(results, unit, typical), vec![Cell::text(label)]);
-        for (column, figure) in figures.into_iter().enumerate() {
-            cells.push(estimate_cell(&scale, figure.map(|figure| &figure.estimate)));
-            let difference = figure.and_then(|figure| figure.difference.as_ref());
-            cells.extend((column > 0).then(|| difference_cell(&scale, difference)));
-        }
-        Some(cells)
-    };
-    let shown = if results.heading.show.is_empty() { &Kpi::ALL[..] } else { &results.heading.show };
-    let of_kpi = |kpi: &Kpi| {
-        row(kpi.label().into(), kpi.unit(), scenarios.iter().map(|scenario| scenario.kpis.get(kpi)).collect())
-    };
-    let of_role = |role: &String| {
-        let figures = scenarios.iter().map(|scenario| scenario.utilisation_by_role.get(role));
-        row(format!("Utilisation of {role}"), Unit::Share, figures.collect())
-    };
-    let mut kpis = Vec::from_iter(shown.iter().filter_map(of_kpi));
-    // Without other work, a team's load is its utilisation.
-    let mut loads = Vec::from_iter(scenarios.iter().flat_map(|scenario| &scenario.load_by_team));
-    loads.retain(|(_, load)| load.plausible.is_some() && shown.contains(&Kpi::Utilisation));
-    loads.sort_by(|a, b| b.1.estimate.mean.total_cmp(&a.1.estimate.mean));
-    let teams: IndexSet<_> = loads.into_iter().map(|(team, _)| team).collect();
-    kpis.extend(teams.into_iter().take(ROLES_IN_TEXT).filter_map(|team| {
-        let figures = scenarios.iter().map(|scenario| scenario.load_by_team.get(team));
-        row(format!("Demand over capacity of {team}"), Unit::Share, figures.collect())
-    }));
-    let mut shares = Vec::from_iter(scenarios.iter().flat_map(|scenario| &scenario.utilisation_by_role));
-    shares.sort_by(|a, b| b.1.estimate.mean.total_cmp(&a.1.estimate.mean));
-    let roles: IndexSet<_> = shares.into_iter().map(|(role, _)| role).collect();
-    let roles = roles.into_iter().filter(|_| shown.contains(&Kpi::Utilisation)).filter_map(of_role);
-    let columns = scenarios.iter().enumerate();
-    let columns =
-        columns.flat_map(|(column, one)| [Some(one.name.as_str()), (column > 0).then_some("Difference")]);
-    let rows_in_text = kpis.len() + ROLES_IN_TEXT;
-    Table::new("Side by side", ["Figure"].into_iter().chain(columns.flatten()), kpis.into_iter().chain(roles))
-        .split_in_text(2, 2 * ABREAST)
-        .rows_in_text(rows_in_text)
+        .stacking()
 }
 
 pub(super) fn sensitivity(results: &Results) -> Table {
@@ -158,7 +118,8 @@ pub(super) fn sensitivity(results: &Results) -> Table {
 
 pub(super) fn sweep(results: &Results, sweep: &SweepResult) -> Table {
     let points = sweep.series.iter().flat_map(|series| &series.points);
-    let least = points.filter_map(|point| Some(point.kpis.get(&sweep.kpi)?.mean)).fold(f64::NAN, f64::min);
+    let least =
+        points.filter_map(|point| Some(point.kpis.get(&sweep.kpi)?.estimate.mean)).fold(f64::NAN, f64::min);
     let scale = scale(results, sweep.kpi.unit(), least);
     let names = sweep
         .series
@@ -167,9 +128,13 @@ pub(super) fn sweep(results: &Results, sweep: &SweepResult) -> Table {
     let rows =
         sweep.series.iter().take(1).flat_map(|series| &series.points).enumerate().map(|(row, first)| {
             let cells = sweep.series.iter().filter_map(|series| series.points.get(row)).map(|point| {
-                let estimate = point.kpis.get(&sweep.kpi);
+                let figure = point.kpis.get(&sweep.kpi);
+                let estimate = figure.map(|figure| &figure.estimate);
+                let range = figure.and_then(|figure| figure.plausible);
+                let range =
+                    range.map(|range| format!(", plausibly {}", scale.range(range))).unwrap_or_default();
                 Cell::number(estimate.map_or(f64::NAN, |estimate| estimate.mean), |_| {
-                    scale.estimate(estimate) + if point.steady_state { "" } else { " (growing)" }
+                    scale.estimate(estimate) + &range + if point.steady_state { "" } else { " (growing)" }
                 })
             });
             Vec::from_iter([Cell::text(&first.value)].into_iter().chain(cells))

@@ -29,7 +29,7 @@ pub(super) fn staffing(results: &Results, staffing: &Staffing) -> [String; 2] {
             |cost| format!("That costs {} a day more.", number(cost)),
         );
         let proof =
-            if staffing.cheapest { "Nothing cheaper meets it" } else { "Something cheaper may exist" };
+            if staffing.cheapest { "No cheaper addition meets it" } else { "A cheaper addition may exist" };
         let tried = staffing.choices_simulated;
         format!(
             "Add {}: then {outcome}.\n{cost} {proof} ({tried} choices simulated).",
