@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use polars_core::prelude::{ArrowDataType, DataFrame};
-use polars_io::prelude::{ParquetReader, SerReader};
+use polars_io::prelude::{ParallelStrategy, ParquetReader, SerReader};
 
 use super::{Raw, without_panic};
 use crate::error::{Cause, Result, list};
@@ -24,7 +24,8 @@ pub(super) fn read(
 }
 
 fn frame(bytes: Vec<u8>, limit: u64, options: &ReadOptions, findings: &mut Findings) -> Result<DataFrame> {
-    let mut reader = ParquetReader::new(Cursor::new(bytes));
+    // The threads of polars are missing in a process that Python has forked.
+    let mut reader = ParquetReader::new(Cursor::new(bytes)).read_parallel(ParallelStrategy::None);
     let schema = reader.schema().map_err(Cause::damaged)?;
     let metadata = reader.get_metadata().map_err(Cause::damaged)?;
     if schema.len() > options.limits.columns {

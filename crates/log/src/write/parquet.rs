@@ -21,8 +21,10 @@ impl Parquet {
         let writer = match &mut self.writer {
             Some(writer) => writer,
             none => {
-                let writer =
-                    ParquetWriter::new(self.outbox.clone()).with_compression(ParquetCompression::Snappy);
+                // The threads of polars are missing in a process that Python has forked.
+                let writer = ParquetWriter::new(self.outbox.clone())
+                    .with_compression(ParquetCompression::Snappy)
+                    .set_parallel(false);
                 none.insert(writer.batched(frame.schema()).map_err(io::Error::other)?)
             }
         };
