@@ -4,7 +4,9 @@ mod columns;
 mod rows;
 
 use jiff::tz::TimeZone;
+use serde_json::Value;
 
+use crate::report::Content;
 use crate::{
     Assessment, Backtest, Comparison, DataFrame, Discovery, Error, Forecast, Log, PipelineResults, Report,
     Simulation, Validation, Workload,
@@ -69,20 +71,15 @@ const BACKTEST: &[Layout] = &[("cuts", "cuts")];
 const WORKLOAD: &[Layout] =
     &[("resources", "resources:resource"), ("activities", "activities:activity"), ("roles", "roles:role")];
 
-fn cut(
-    result: &impl Report,
-    layouts: &[Layout],
-    zone: &TimeZone,
-) -> Result<Vec<(&'static str, DataFrame)>, Error> {
-    let json = result.json();
-    layouts.iter().map(|&(name, way)| Ok((name, columns::frame(&rows::find(&json, way), zone)?))).collect()
+fn cut(json: &Value, layouts: &[Layout], zone: &TimeZone) -> Result<Vec<(&'static str, DataFrame)>, Error> {
+    layouts.iter().map(|&(name, way)| Ok((name, columns::frame(&rows::find(json, way), zone)?))).collect()
 }
 
 macro_rules! tables {
     ($($result:ty => $layouts:expr;)*) => {$(
         impl Tables for $result {
             fn tables(&self) -> Result<Vec<(&'static str, DataFrame)>, Error> {
-                cut(self, $layouts, &TimeZone::UTC)
+                cut(&self.json(), $layouts, &TimeZone::UTC)
             }
         }
     )*};
@@ -93,28 +90,39 @@ tables! {
     Validation => VALIDATION;
     Assessment => ASSESSMENT;
     Simulation => SIMULATION;
-    Comparison => COMPARISON;
     Backtest => BACKTEST;
 }
 
 impl Tables for Log {
     fn tables(&self) -> Result<Vec<(&'static str, DataFrame)>, Error> {
-        Ok([vec![("work_items", self.to_frame()?)], cut(self, LOG, &self.import.log.timezone)?].concat())
+        Ok([vec![("work_items", self.to_frame()?)], cut(&self.json(), LOG, &self.import.log.timezone)?]
+            .concat())
+    }
+}
+
+impl Tables for Comparison {
+    fn tables(&self) -> Result<Vec<(&'static str, DataFrame)>, Error> {
+        let mut json = self.json();
+        for scenario in json["scenarios"].as_array_mut().into_iter().flatten() {
+            let overloads = ["overload", "plausible_overload"].map(|key| scenario.get(key).is_some());
+            scenario["may_be_overloaded"] = overloads.contains(&true).into();
+        }
+        cut(&json, COMPARISON, &TimeZone::UTC)
     }
 }
 
 impl Tables for Forecast {
     fn tables(&self) -> Result<Vec<(&'static str, DataFrame)>, Error> {
-        cut(self, FORECAST, &self.zone)
+        cut(&self.json(), FORECAST, &self.zone)
     }
 }
 
 impl Tables for Workload {
     /// Only those of the grouping that was asked for.
     fn tables(&self) -> Result<Vec<(&'static str, DataFrame)>, Error> {
-        let json = crate::report::Content::json(self);
+        let json = self.json();
         let layouts = Vec::from_iter(WORKLOAD.iter().copied().filter(|(name, _)| json.get(name).is_some()));
-        cut(self, &layouts, &TimeZone::UTC)
+        cut(&json, &layouts, &TimeZone::UTC)
     }
 }
 

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use serde_json::Value;
 
-/// Figures mean little without this, so it is repeated in the rows below the object that has it.
-const INHERITED: &str = "steady_state";
+/// Figures mislead without these, so they are repeated in the rows below the object that has them.
+const INHERITED: [&str; 3] = ["steady_state", "may_be_overloaded", "met"];
 
 pub(super) type Row = IndexMap<String, Value>;
 
@@ -43,7 +43,9 @@ impl<'a> Place<'a> {
         let place = |name: Option<Value>, value, label_key| {
             let mut row = self.row.clone();
             row.extend(label.map(str::to_owned).zip(name));
-            row.extend(self.value.get(INHERITED).map(|value| (INHERITED.to_owned(), value.clone())));
+            row.extend(
+                INHERITED.iter().filter_map(|&key| Some((key.to_owned(), self.value.get(key)?.clone()))),
+            );
             Self { row, value, label_key }
         };
         match &self.value[key] {
