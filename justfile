@@ -13,6 +13,14 @@ run log="sample-logs/claims.csv" out="out":
 test filter="":
     cargo test --release --workspace -- {{ quote(filter) }}
 
+# Build the Python wheel into dist
+wheel:
+    python3 -m pip wheel --no-deps --wheel-dir dist .
+
+# Check and test the Python package, in an environment of its own
+test-python *options:
+    bash scripts/check-python.sh {{ options }}
+
 # Run every check that CI runs
 ci:
     bash .ci/run

@@ -35,14 +35,17 @@ fn run_examples(page: &str, text: &str) {
             ("sh", script) => {
                 // Building, testing and benchmarking cannot run inside a test.
                 let script = script.replace("cargo run --release --", "flowtwin");
-                let lines =
-                    script.lines().filter(|line| !line.starts_with("cargo ") && !line.starts_with("just "));
+                let builds =
+                    |line: &str| ["cargo ", "just ", "pip "].iter().any(|tool| line.starts_with(tool));
+                let lines = script.lines().filter(|line| !builds(line));
                 let path = format!("{}:{}", scratch.path("bin").display(), std::env::var("PATH").unwrap());
                 let mut shell = Command::new("sh");
                 shell.args(["-ec", &Vec::from_iter(lines).join("\n")]).current_dir(scratch.path(""));
                 let outcome = Outcome::from(shell.env("PATH", path).envs(SLURM).output().unwrap());
                 assert_eq!(outcome.code, Some(0), "{page}: {script}\n{}", outcome.stderr);
             }
+            // The tests of the Python package run these.
+            ("python", _) if ["README.md", "docs/python.md"].contains(&page) => {}
             (language, _) => assert_eq!(language, "text", "{page} has an example that is not run"),
         }
     }
