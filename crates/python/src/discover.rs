@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use flowtwin::{Design, DiscoverOptions, Known, Organisation, Report as _};
+use flowtwin::{Design, DiscoverOptions, Known, Organisation, Report as _, Share, SimplifyOptions};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -51,17 +51,23 @@ impl Assessment {
 ///     org: The path or the bytes of a ProM OrgModel or a YAWL organisation export, with people's roles.
 ///     known: Facts about capacity that the fit keeps: a dict such as
 ///         {"hours_per_week": {"Assessor": 32}}, or the path of such a TOML file.
+///     simplify: Leaves out rare paths, keeping this share of the cases' moves, such as "95%".
 ///     seed: The seed of the random numbers. The default is 1.
 ///     progress: See help(flowtwin).
 #[pyfunction]
 #[pyo3(
     signature = (log, **keywords),
-    text_signature = "(log, *, design=None, org=None, known=None, seed=None, progress=None)"
+    text_signature = "(log, *, design=None, org=None, known=None, simplify=None, seed=None, progress=None)"
 )]
 pub fn discover<'py>(log: &Bound<'py, PyAny>, keywords: Option<&Given<'py>>) -> PyResult<Model> {
-    let py = log.py();
-    let (mut task, options, log) = prepare("discover", log, keywords)?;
-    let discovery = task.run(move |job| Ok(options.monitor(&job.monitor).run(&log)?))?;
+    let (py, mut keywords) = (log.py(), Keywords::new(log.py(), "discover", keywords)?);
+    let (keep, seed) = (keywords.parsed::<Share>("simplify")?, keywords.count("seed")?);
+    let (mut task, options, log) = prepare(log, keywords)?;
+    let discovery = task.run(move |job| {
+        let discovery = options.seed(seed).monitor(&job.monitor).run(&log)?;
+        let Some(Share(keep)) = keep else { return Ok(discovery) };
+        Ok(discovery.simplify(&SimplifyOptions::new().keep(keep).seed(seed).monitor(&job.monitor))?)
+    })?;
     task.finish(discovery.diagnostics())?;
     let model = discovery.model().clone();
     Ok(Model { model, discovery: Some(Report::of(py, discovery).into_class(py, Discovery)?.unbind()) })
@@ -70,7 +76,7 @@ pub fn discover<'py>(log: &Bound<'py, PyAny>, keywords: Option<&Given<'py>>) -> 
 /// Does the main job, as `flowtwin run` does: fits a model, validates it on the log and on later
 /// cases held out, and analyses workload.
 ///
-/// It takes the arguments of discover.
+/// It takes the arguments of discover, apart from `simplify`.
 #[pyfunction]
 #[pyo3(
     signature = (log, **keywords),
@@ -80,26 +86,24 @@ pub fn assess<'py>(
     log: &Bound<'py, PyAny>,
     keywords: Option<&Given<'py>>,
 ) -> PyResult<Bound<'py, Assessment>> {
-    let py = log.py();
-    let (mut task, options, log) = prepare("assess", log, keywords)?;
-    let assessment = task.run(move |job| Ok(options.monitor(&job.monitor).assess(&log)?))?;
+    let (py, mut keywords) = (log.py(), Keywords::new(log.py(), "assess", keywords)?);
+    let seed = keywords.count::<u64>("seed")?;
+    let (mut task, options, log) = prepare(log, keywords)?;
+    let assessment = task.run(move |job| Ok(options.seed(seed).monitor(&job.monitor).assess(&log)?))?;
     task.finish(assessment.diagnostics())?;
     Assessment::wrap(py, assessment.into())
 }
 
 fn prepare<'py>(
-    function: &'static str,
     log: &Bound<'py, PyAny>,
-    keywords: Option<&Given<'py>>,
+    mut keywords: Keywords<'py>,
 ) -> PyResult<(Task<'py>, DiscoverOptions, flowtwin::Log)> {
-    let mut keywords = Keywords::new(log.py(), function, keywords)?;
     let (design, people) = (keywords.object("design")?, organisation(&mut keywords)?);
     if people.is_some() && log.cast::<Log>().is_ok_and(|log| log.get().reading.pseudonymises()) {
         return Err(wrong_option("org names people, so it cannot go with a log that has pseudonyms"));
     }
-    let options = DiscoverOptions::new()
-        .known(keywords.object("known")?.map(|facts| known(&facts)).transpose()?)
-        .seed(keywords.count("seed")?);
+    let options =
+        DiscoverOptions::new().known(keywords.object("known")?.map(|facts| known(&facts)).transpose()?);
     let mut task = Task::new(&mut keywords)?;
     keywords.finish()?;
     let design = design.map(|design| design_of(&mut task, &design, people.clone())).transpose()?;

@@ -94,6 +94,6 @@ impl<'py> Keywords<'py> {
     }
 }
 
-fn parse<T: FromStr<Err: Display>>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
+pub fn parse<T: FromStr<Err: Display>>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
     text_of(name, value)?.parse().map_err(|cause| wrong_option(&format!("invalid value for {name}: {cause}")))
 }

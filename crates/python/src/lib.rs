@@ -14,6 +14,7 @@ mod model;
 mod notebook;
 mod pipeline;
 mod progress;
+mod readable;
 mod report;
 mod results;
 mod scenario;
@@ -47,6 +48,7 @@ mod _native {
         log::{Events, Log, read_events, read_log},
         model::{Model, load_model, schema},
         pipeline::{Pipeline, PipelineResults},
+        readable::{Explanation, Simplification},
         report::Report,
         results::_restore,
         scenario::Scenario,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use flowtwin::ExportFormat;
+use flowtwin::{ExplainOptions, ExportFormat, Report as _};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
@@ -10,6 +10,7 @@ use crate::diagnostics::{self, Raise, wrong_option};
 use crate::discover::{Discovery, design_of, organisation};
 use crate::forecast::{self, Forecast};
 use crate::keywords::{Given, Keywords};
+use crate::readable::{self, Explanation, Simplification};
 use crate::scenario::scenario_of;
 use crate::simulate::{self, Simulation};
 use crate::study::{self, Comparison};
@@ -179,6 +180,36 @@ impl Model {
         forecast::run(&self.model, state, scenarios, keywords)
     }
 
+    /// Describes its arrivals, paths, rules, teams and waits in plain words, as `flowtwin explain` does.
+    ///
+    /// Args:
+    ///     seed: The seed of the random numbers. The default is 1.
+    ///     progress: See help(flowtwin).
+    #[pyo3(signature = (**keywords), text_signature = "($self, *, seed=None, progress=None)")]
+    fn explain<'py>(
+        &self,
+        py: Python<'py>,
+        keywords: Option<&Given<'py>>,
+    ) -> PyResult<Bound<'py, Explanation>> {
+        readable::explain(py, &self.model, keywords)
+    }
+
+    /// Takes rare paths out, as --simplify does, and simulates both models to measure the loss.
+    ///
+    /// Args:
+    ///     keep: The least share of the cases' moves to keep. The default is "95%".
+    ///     seed: The seed of the random numbers. The default is 1.
+    ///     progress: See help(flowtwin).
+    #[pyo3(signature = (keep=None, **keywords), text_signature = "($self, keep=None, *, seed=None, progress=None)")]
+    fn simplify<'py>(
+        &self,
+        py: Python<'py>,
+        keep: Option<&Bound<'py, PyAny>>,
+        keywords: Option<&Given<'py>>,
+    ) -> PyResult<Bound<'py, Simplification>> {
+        readable::simplify(py, &self.model, keep, keywords)
+    }
+
     /// The text of its model file.
     fn to_json(&self) -> String {
         self.model.to_json()
@@ -222,11 +253,17 @@ impl Model {
         Ok(self.exported(py, ExportFormat::from_path(format!("model.{format}")).raise()?)?.text)
     }
 
-    fn _repr_html_(&self, py: Python) -> PyResult<String> {
-        match &self.discovery {
-            Some(discovery) => discovery.call_method0(py, "_repr_html_")?.extract(py),
-            None => Ok(notebook::preformatted(&self.model.notes().join("\n"))),
+    /// A model that cannot run has no explanation, and is shown by its plain text.
+    fn _repr_html_(&self, py: Python) -> PyResult<Option<String>> {
+        if let Some(discovery) = &self.discovery {
+            return discovery.call_method0(py, "_repr_html_")?.extract(py);
         }
+        let model = self.model.clone();
+        let page = Task::usual(py)?.run(move |job| {
+            let explanation = ExplainOptions::new().monitor(&job.monitor).run(&model);
+            Ok(explanation.and_then(|explanation| explanation.document().to_html()).ok())
+        })?;
+        Ok(page.as_deref().map(notebook::frame))
     }
 
     fn __repr__(&self) -> String {

@@ -26,10 +26,6 @@ pub fn progress_bar(label: &str, steps: Option<(u64, u64)>) -> String {
     format!("<progress{value}></progress> {}", escaped(label))
 }
 
-pub fn preformatted(text: &str) -> String {
-    format!("<pre>{}</pre>", escaped(text))
-}
-
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('"', "&quot;").replace('<', "&lt;").replace('>', "&gt;")
 }

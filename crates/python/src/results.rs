@@ -8,6 +8,7 @@ use serde_json::Value;
 use crate::discover::{Assessment, Discovery};
 use crate::forecast::{Backtest, Forecast};
 use crate::pipeline::PipelineResults;
+use crate::readable::{Explanation, Simplification};
 use crate::report::{Forms, Report};
 use crate::simulate::Simulation;
 use crate::study::Comparison;
@@ -35,8 +36,10 @@ pub fn _restore<'py>(
         Backtest,
         Comparison,
         Discovery,
+        Explanation,
         Forecast,
         PipelineResults,
+        Simplification,
         Simulation,
         Validation,
         Workload

@@ -22,7 +22,8 @@ COUNTERPARTS: dict[str, list[Callable[..., object]]] = {
     "compare": [flowtwin.Model.compare],
     "forecast": [flowtwin.Model.forecast],
     "backtest": [flowtwin.backtest],
-    "export": [flowtwin.Model.export, flowtwin.load_model],
+    "export": [flowtwin.Model.export, flowtwin.Model.simplify, flowtwin.load_model],
+    "explain": [flowtwin.Model.explain, flowtwin.load_model],
 }
 
 
@@ -37,7 +38,7 @@ def test_every_flag_is_a_keyword(name: str) -> None:
         flag.replace("-", "_") for flag in re.findall(r"^ {2,6}(?:-\w, )?--([\w-]+)", command(name, "-h"), re.MULTILINE)
     }
     functions = [flowtwin.read_log, *COUNTERPARTS[name]]
-    offered = {each for function in functions for each in inspect.signature(function).parameters}
+    offered = {each for function in functions for each in [function.__name__, *inspect.signature(function).parameters]}
     assert "help" in flags
     assert {flag for flag in flags - NO_KEYWORDS if not {flag, f"{flag}_", f"{flag}s"} & offered} == set()
 
@@ -56,6 +57,8 @@ def test_each_signature_lists_just_the_keywords_that_are_taken(model: flowtwin.M
         (model.validate, [log]),
         (model.simulate, []),
         (model.compare, []),
+        (model.explain, []),
+        (model.simplify, []),
         (model.forecast, [log]),
         (study.run, []),
         (study.run_shard, [1, 1]),

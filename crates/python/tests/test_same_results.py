@@ -40,6 +40,16 @@ def test_discover(tmp_path: Path) -> None:
     assert model.discovery.to_json() == printed
 
 
+def test_explain_and_simplify(model: flowtwin.Model, model_file: Path, tmp_path: Path) -> None:
+    assert model.explain(seed=2).to_json() == command("explain", model_file, "--seed=2", "--json")
+    assert "&lt;h2&gt;" in (flowtwin.load_model(model_file)._repr_html_() or "")
+    simplification = model.simplify("80%")
+    command("export", model_file, "--simplify=80%", "-o", tmp_path / "simpler.json")
+    assert simplification.model.to_json() == (tmp_path / "simpler.json").read_text() != model.to_json()
+    assert flowtwin.discover(CLAIMS, simplify=0.8).to_json() == simplification.model.to_json()
+    assert simplification.to_pandas()["moves_kept"].tolist() == [simplification.moves_kept]
+
+
 def test_the_main_job(tmp_path: Path) -> None:
     log = REPOSITORY / "sample-logs/claims.xes"
     assessment = flowtwin.assess(log)

@@ -113,6 +113,8 @@ def test_no_table_is_empty_for_want_of_its_key(model: flowtwin.Model, log: flowt
         assessment,
         model.discovery,
         model.validate(log),
+        model.explain(),
+        model.simplify(),
         model.simulate(cases=50),
         model.forecast(log, at="2024-02-21", replications=3),
         flowtwin.workload(log),

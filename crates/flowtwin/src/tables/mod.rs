@@ -8,8 +8,8 @@ use serde_json::Value;
 
 use crate::report::Content;
 use crate::{
-    Assessment, Backtest, Comparison, DataFrame, Discovery, Error, Forecast, Log, PipelineResults, Report,
-    Simulation, Validation, Workload,
+    Assessment, Backtest, Comparison, DataFrame, Discovery, Error, Explanation, Forecast, Log,
+    PipelineResults, Report, Simplification, Simulation, Validation, Workload,
 };
 
 /// A result whose figures form tables.
@@ -67,6 +67,15 @@ const FORECAST: &[Layout] = &[
     ("outlook", "scenarios:scenario"),
     ("work_in_progress", "scenarios:scenario/work_in_progress"),
 ];
+const EXPLANATION: &[Layout] = &[
+    ("activities", "paths/activities:activity"),
+    ("paths", "paths/commonest"),
+    ("choices", "choices:after/branches"),
+    ("rules", "rules"),
+    ("teams", "teams:team -activities"),
+    ("waits", "waits:activity"),
+];
+const SIMPLIFICATION: &[Layout] = &[("loss", "")];
 const BACKTEST: &[Layout] = &[("cuts", "cuts")];
 const WORKLOAD: &[Layout] =
     &[("resources", "resources:resource"), ("activities", "activities:activity"), ("roles", "roles:role")];
@@ -91,6 +100,8 @@ tables! {
     Assessment => ASSESSMENT;
     Simulation => SIMULATION;
     Backtest => BACKTEST;
+    Explanation => EXPLANATION;
+    Simplification => SIMPLIFICATION;
 }
 
 impl Tables for Log {

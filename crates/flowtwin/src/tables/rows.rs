@@ -22,7 +22,7 @@ pub(super) fn find(json: &Value, way: &'static str) -> Rows {
     let (steps, left_out) = (words.next().unwrap_or_default(), Vec::from_iter(words));
     let (mut labels, mut places) =
         (Vec::new(), vec![Place { row: Row::new(), value: json, label_key: None }]);
-    for step in steps.split('/') {
+    for step in steps.split_terminator('/') {
         let (key, label) = step.split_once(':').map_or((step, None), |(key, label)| (key, Some(label)));
         labels.extend(label);
         places = places.iter().flat_map(|place| place.below(key, label, &left_out)).collect();
@@ -82,14 +82,18 @@ fn flatten(column: String, value: &Value, row: &mut Row) {
             [low @ Value::Number(_), high @ Value::Number(_)] => {
                 row.extend([(format!("{column}_low"), low.clone()), (format!("{column}_high"), high.clone())])
             }
-            [Value::String(_), ..] => {
-                row.insert(column, Vec::from_iter(list.iter().filter_map(Value::as_str)).join(", ").into());
-            }
             // Any other list is a table of its own.
-            _ => {}
+            _ => row.extend(joined(list, ", ").map(|names| (column, names.into()))),
         },
         value => _ = row.insert(column, value.clone()),
     }
+}
+
+/// `None` unless it is a list of names. A list within it has names that go together.
+fn joined(list: &[Value], separator: &str) -> Option<String> {
+    let names =
+        list.iter().map(|name| name.as_str().map(str::to_owned).or_else(|| joined(name.as_array()?, " & ")));
+    names.collect::<Option<Vec<_>>>().filter(|names| !names.is_empty()).map(|names| names.join(separator))
 }
 
 #[cfg(test)]
