@@ -56,6 +56,8 @@ fn inputs() -> Scratch {
     for name in ["loan.yawl", "organisation.xml"] {
         scratch.copy(&format!("tests/fixtures/designs/{name}"), name);
     }
+    scratch.copy("tests/fixtures/exchange/repairs.bpmn", "repairs.bpmn");
+    scratch.copy("tests/fixtures/exchange/repairs.json", "other.json");
     scratch.write("log.csv", log(10));
     scratch.write("other.csv", log(20));
     scratch.write("plain.csv", log(20).replace(",500", ""));

@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use flowtwin_interchange::{Outline, is_design};
+use flowtwin_interchange::{Outline, is_design, is_prosimos};
 
-use crate::{Diagnostic, DiagnosticKind, Error, Model};
+use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Model};
 
 /// A process as YAWL, BPMN, PNML or a model file describes it.
 ///
@@ -21,13 +21,36 @@ pub struct Design {
 
 impl Design {
     /// Reads a file, whose content tells the format. An organisation gives its roles their people.
+    ///
+    /// A BPMN file without parameters takes those that Simod or Prosimos saved beside it, as `NAME.json`.
     pub fn read(path: impl AsRef<Path>, organisation: Option<&Organisation>) -> Result<Self, Error> {
         let (path, people) = (path.as_ref(), organisation.map(|people| &*people.0));
         if is_design(path) {
             return Ok(Self::of_tool(flowtwin_interchange::Design::read(path, people)?, path, organisation));
         }
-        let model = Model::new(flowtwin_model::Model::load(path)?, Some(path.into()), None);
+        let loaded = flowtwin_model::Model::load(path);
+        if loaded.is_err() && is_prosimos(path) {
+            let cause = "these are parameters of Prosimos; give the BPMN model that they belong to";
+            return Err(Error::new(ErrorKind::Model, cause).in_file(Some(path)));
+        }
+        let model = Model::new(loaded?, Some(path.into()), None);
         Ok(Self { model, foreign: None, organisation: organisation.cloned() })
+    }
+
+    /// Reads a BPMN file with the JSON file of its parameters, as Simod writes and Prosimos reads them.
+    pub fn read_with_parameters(
+        path: impl AsRef<Path>,
+        parameters: impl AsRef<Path>,
+        organisation: Option<&Organisation>,
+    ) -> Result<Self, Error> {
+        let (path, people) = (path.as_ref(), organisation.map(|people| &*people.0));
+        let design = flowtwin_interchange::Design::read_with(path, Some(parameters.as_ref()), people)?;
+        Ok(Self::of_tool(design, path, organisation))
+    }
+
+    /// The file of Prosimos' parameters that was read with it, if any.
+    pub fn parameters(&self) -> Option<&Path> {
+        self.foreign.as_ref()?.parameters.as_deref()
     }
 
     /// Reads the content of a YAWL, BPMN or PNML file. `name` stands for it in errors and reports.
@@ -46,7 +69,8 @@ impl Design {
         path: &Path,
         organisation: Option<&Organisation>,
     ) -> Self {
-        let model = Model::new(design.model.clone(), Some(path.into()), design.cases);
+        let mut model = Model::new(design.model.clone(), Some(path.into()), design.cases);
+        model.trim = design.trim;
         Self { model, foreign: Some(design.into()), organisation: organisation.cloned() }
     }
 

@@ -12,7 +12,7 @@ use crate::{Diagnostic, DiagnosticKind, Error, Model};
 pub enum ExportFormat {
     /// A model file, which holds everything.
     Json,
-    /// BPMN 2.0 with its diagram.
+    /// BPMN 2.0 with its diagram, lanes for roles, and BIMP's parameters.
     Bpmn,
     /// BPMN that Prosimos runs, with its [parameters](Export::parameters).
     Prosimos,
@@ -22,6 +22,8 @@ pub enum ExportFormat {
     Dot,
     /// A picture.
     Svg,
+    /// BPMN in the plain form that BIMP runs, with timers for waits and probabilities for conditions.
+    Bimp,
 }
 
 impl ExportFormat {
@@ -61,11 +63,12 @@ impl Model {
             ExportFormat::Json => return Export { text: self.to_json(), parameters: None, diagnostics },
             ExportFormat::Bpmn => Foreign::Bpmn,
             ExportFormat::Prosimos => Foreign::Prosimos,
+            ExportFormat::Bimp => Foreign::Bimp,
             ExportFormat::Pnml => Foreign::Pnml,
             ExportFormat::Dot => Foreign::Dot,
             ExportFormat::Svg => Foreign::Svg,
         };
-        if format != ExportFormat::Prosimos {
+        if !matches!(format, ExportFormat::Bpmn | ExportFormat::Bimp | ExportFormat::Prosimos) {
             // These formats hold only the control flow.
             use DiagnosticKind::{FewCases, NotImported, Simplified, Unsound};
             diagnostics.retain(|diagnostic| {

@@ -25,6 +25,8 @@ pub struct Model {
     pub(crate) cases: Option<u64>,
     /// What the scenarios applied to it changed.
     pub(crate) changes: Vec<String>,
+    /// The cases at the start and at the end that a design leaves out of the figures; shares if below 1.
+    pub(crate) trim: [f64; 2],
     /// Never saved, so that it cannot outlast a repair of the net.
     unsoundness: Arc<OnceLock<Vec<Diagnostic>>>,
 }
@@ -105,7 +107,14 @@ impl Model {
     }
 
     pub(crate) fn new(model: flowtwin_model::Model, file: Option<PathBuf>, cases: Option<u64>) -> Self {
-        Self { stage: model.into(), file, cases, changes: Vec::new(), unsoundness: Arc::default() }
+        Self {
+            stage: model.into(),
+            file,
+            cases,
+            changes: Vec::new(),
+            trim: [0.0; 2],
+            unsoundness: Arc::default(),
+        }
     }
 
     pub(crate) fn name(&self) -> &Path {

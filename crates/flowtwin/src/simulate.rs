@@ -98,11 +98,19 @@ impl SimulateOptions {
         if log.is_some() && self.warm_up.is_some() {
             return Err(Error::options("a log holds every case, so it cannot have a warm-up"));
         }
+        let trim = model.trim.map(|amount| if amount < 1.0 { amount * cases as f64 } else { amount } as u64);
+        if trim[0].saturating_add(trim[1]) >= cases {
+            let [first, last] = trim;
+            return Err(Error::options(format!(
+                "the design leaves the first {first} and the last {last} cases out of the figures, so {cases} are too few"
+            )));
+        }
         let summary = self.monitor.run(|| {
             let model = model.for_runs(&self.monitor);
             let run = Run {
                 start: self.start.map(|start| moment_in(&model, start)).transpose()?,
                 warm_up: self.warm_up.unwrap_or_default(),
+                trim,
                 deadline: self.deadline,
                 seed: self.seed.unwrap_or(DEFAULT_SEED),
                 limits: engine_limits(self.limits),

@@ -2,6 +2,7 @@
 //!
 //! Internal to flowtwin: this interface may change in any release.
 
+mod distributions;
 mod error;
 mod export;
 mod formula;
@@ -15,7 +16,7 @@ mod xml;
 
 pub use error::Error;
 pub use export::{Export, ExportFormat, export};
-pub use import::{Design, Outline, is_design};
+pub use import::{Design, Outline, is_design, is_prosimos};
 pub use literal::bare;
 pub use organisation::{Organisation, Person};
 pub use state::{CaseState, Executing, WorkflowState, is_state};

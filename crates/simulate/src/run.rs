@@ -18,6 +18,8 @@ pub struct Run<'a> {
     /// Cases that arrive this early come on top of the inflow and are left out of the KPIs. Given
     /// arrival times are only left out.
     pub warm_up: Duration,
+    /// Of a given number of cases, so many at the start and at the end are left out of the KPIs.
+    pub trim: [u64; 2],
     /// The run is cut off at this moment. Otherwise every case runs to its end.
     pub stop: Option<Micros>,
     /// Replaces the model's deadline for the service level.
@@ -45,6 +47,7 @@ impl<'a> Run<'a> {
             inflow,
             start: None,
             warm_up: Duration::ZERO,
+            trim: [0; 2],
             stop: None,
             deadline: None,
             state: None,

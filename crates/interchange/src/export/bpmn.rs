@@ -1,5 +1,7 @@
 //! BPMN 2.0 with its diagram interchange.
 
+use flowtwin_model::Model;
+
 use super::diagram::{Diagram, Shape};
 use super::layout::Layout;
 use super::route::Bounds;
@@ -13,11 +15,50 @@ pub(super) fn link_id(process: usize, link: usize) -> String {
     format!("flow_{process}_{link}")
 }
 
-/// `diagrams` are the main net's and then those of the subnets, by name.
-pub(super) fn write(name: &str, diagrams: &[(Option<&str>, Diagram)]) -> String {
-    let process_of = |subnet: &str| diagrams.iter().position(|(name, _)| *name == Some(subnet));
-    let processes = diagrams.iter().enumerate().map(|(number, (subnet, diagram))| {
-        let shapes = (0..diagram.shapes.len()).map(|shape| element(number, shape, diagram, &process_of));
+fn lane_id(process: usize, lane: usize) -> String {
+    format!("lane_{process}_{lane}")
+}
+
+const COLLABORATION: &str = "collaboration";
+const POOL: &str = "participant";
+
+pub(super) struct Process<'a> {
+    /// Absent for the main net, which comes first and alone may have lanes.
+    pub subnet: Option<&'a str>,
+    pub diagram: Diagram,
+}
+
+/// With `marks_automatic`, work that needs nobody, in a model that has people, becomes a service task.
+pub(super) fn write(
+    model: &Model,
+    diagrams: &[Process],
+    parameters: Option<Tag>,
+    marks_automatic: bool,
+) -> String {
+    let name = model.name.as_str();
+    let process_of = |subnet: &str| diagrams.iter().position(|process| process.subnet == Some(subnet));
+    let is_automatic = |activity: &str| {
+        let needs_nobody = |activity| model.performers(activity).next().is_none();
+        marks_automatic
+            && !model.resources.is_empty()
+            && model.activities.get(activity).is_some_and(needs_nobody)
+    };
+    let pool = diagrams.first().filter(|main| !main.diagram.lanes.is_empty()).map(|_| {
+        let pool = Tag::new("participant")
+            .with("id", POOL)
+            .with_some("name", Some(name).filter(|name| !name.is_empty()));
+        Tag::new("collaboration").with("id", COLLABORATION).child(pool.with("processRef", "process_0"))
+    });
+    let processes = diagrams.iter().enumerate().map(|(number, Process { subnet, diagram })| {
+        let shapes = (0..diagram.shapes.len())
+            .map(|shape| element(number, shape, diagram, &process_of, &is_automatic));
+        let lanes = diagram.lanes.iter().enumerate().map(|(id, lane)| {
+            let members =
+                lane.shapes.iter().map(|&shape| Tag::new("flowNodeRef").text(shape_id(number, shape)));
+            Tag::new("lane").with("id", lane_id(number, id)).with("name", &lane.name).children(members)
+        });
+        let lanes = (!diagram.lanes.is_empty())
+            .then(|| Tag::new("laneSet").with("id", format!("lanes_{number}")).children(lanes));
         let links = diagram.links.iter().enumerate().map(|(id, link)| {
             let guard = link.guard.as_ref().map(|guard| {
                 Tag::new("conditionExpression").with("xsi:type", "tFormalExpression").text(guard.source())
@@ -34,6 +75,7 @@ pub(super) fn write(name: &str, diagrams: &[(Option<&str>, Diagram)]) -> String 
             .with("id", format!("process_{number}"))
             .with_some("name", name)
             .with("isExecutable", false)
+            .children(lanes)
             .children(shapes)
             .children(links)
     });
@@ -43,11 +85,14 @@ pub(super) fn write(name: &str, diagrams: &[(Option<&str>, Diagram)]) -> String 
         .with("xmlns:dc", "http://www.omg.org/spec/DD/20100524/DC")
         .with("xmlns:di", "http://www.omg.org/spec/DD/20100524/DI")
         .with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
+        .with_some("xmlns:qbp", parameters.as_ref().map(|_| super::qbp::NAMESPACE))
         .with("id", "definitions")
         .with("targetNamespace", "urn:flowtwin")
         .with("exporter", "flowtwin")
+        .children(pool)
         .children(processes)
-        .children(diagrams.iter().enumerate().map(|(number, (_, diagram))| drawing(number, diagram)))
+        .children(diagrams.iter().enumerate().map(|(number, process)| drawing(number, &process.diagram)))
+        .children(parameters)
         .document()
 }
 
@@ -56,6 +101,7 @@ fn element(
     number: usize,
     diagram: &Diagram,
     process_of: &dyn Fn(&str) -> Option<usize>,
+    is_automatic: &dyn Fn(&str) -> bool,
 ) -> Tag {
     let shape = &diagram.shapes[number];
     let repeated = |instances: &Option<bool>| {
@@ -66,7 +112,9 @@ fn element(
         Shape::Start => (Tag::new("startEvent"), None),
         Shape::End => (Tag::new("endEvent"), None),
         Shape::Terminate => (Tag::new("endEvent"), Some(Tag::new("terminateEventDefinition"))),
-        Shape::Work { instances, .. } => (Tag::new("task"), repeated(instances)),
+        Shape::Work { activity, instances } => {
+            (Tag::new(if is_automatic(activity) { "serviceTask" } else { "task" }), repeated(instances))
+        }
         Shape::Call { subnet, instances } => (
             Tag::new("callActivity")
                 .with_some("calledElement", process_of(subnet).map(|called| format!("process_{called}"))),
@@ -78,7 +126,7 @@ fn element(
                 .text(format!("PT{:.0}S", time.mean()));
             (Tag::new("intermediateCatchEvent"), Some(Tag::new("timerEventDefinition").child(mean)))
         }
-        Shape::Signal => (Tag::new("intermediateCatchEvent"), Some(Tag::new("signalEventDefinition"))),
+        Shape::Signal(_) => (Tag::new("intermediateCatchEvent"), Some(Tag::new("signalEventDefinition"))),
         Shape::Xor => (Tag::new("exclusiveGateway"), None),
         Shape::And => (Tag::new("parallelGateway"), None),
         Shape::Or => (Tag::new("inclusiveGateway"), None),
@@ -115,6 +163,11 @@ fn drawing(process: usize, diagram: &Diagram) -> Tag {
             .children(path.iter().map(|at| Tag::new("di:waypoint").with("x", at.x).with("y", at.y)))
             .children(label.map(|at| Tag::new("bpmndi:BPMNLabel").child(bounds(at))))
     });
-    let plane = drawn("bpmndi:BPMNPlane", format!("process_{process}")).children(shapes).children(links);
+    let lanes = layout.lanes.iter().enumerate().map(|(lane, &at)| (lane_id(process, lane), at));
+    let bands = layout.pool.map(|at| (POOL.to_owned(), at)).into_iter().chain(lanes);
+    let bands =
+        bands.map(|(id, at)| drawn("bpmndi:BPMNShape", id).with("isHorizontal", true).child(bounds(at)));
+    let whole = if layout.pool.is_some() { COLLABORATION.to_owned() } else { format!("process_{process}") };
+    let plane = drawn("bpmndi:BPMNPlane", whole).children(bands).children(shapes).children(links);
     Tag::new("bpmndi:BPMNDiagram").with("id", format!("diagram_{process}")).child(plane)
 }

@@ -14,10 +14,17 @@ pub(super) enum Shape {
     Start,
     End,
     Terminate,
-    Work { activity: String, instances: Option<bool> },
-    Call { subnet: String, instances: Option<bool> },
+    Work {
+        activity: String,
+        instances: Option<bool>,
+    },
+    Call {
+        subnet: String,
+        instances: Option<bool>,
+    },
     Timer(Distribution<Duration>),
-    Signal,
+    /// With the gap between signals.
+    Signal(Distribution<Duration>),
     Xor,
     And,
     Or,
@@ -42,7 +49,7 @@ impl Shape {
 pub(super) struct Link {
     pub from: usize,
     pub to: usize,
-    /// Only out of a choice.
+    /// Only out of a choice, and not where a guard alone decides.
     pub probability: Option<f64>,
     pub guard: Option<Expression>,
 }
@@ -100,8 +107,9 @@ impl Diagram {
             let (from, split) = (ends[name].1, net.tasks.get(name).map_or(Split::Xor, |task| task.split));
             let chooses = flows.len() > 1 && matches!(diagram.shapes[from], Shape::Xor | Shape::Or);
             for (flow, probability) in flows.iter().zip(Flow::probabilities(flows, split)) {
+                let is_drawn = chooses && (flow.when.is_none() || flow.probability.is_some());
                 let (probability, guard) =
-                    (chooses.then_some(probability), flow.when.clone().filter(|_| chooses));
+                    (is_drawn.then_some(probability), flow.when.clone().filter(|_| chooses));
                 diagram.links.push(Link { from, to: ends[flow.to.as_str()].0, probability, guard });
             }
         }
@@ -140,6 +148,17 @@ impl Diagram {
         }
     }
 
+    /// The probability of each link out of a choice, unless guards decide it.
+    pub fn shares(&self, shape: usize) -> Option<Vec<(usize, f64)>> {
+        let links = self.outgoing(shape).map(|(number, link)| Some((number, link.probability?)));
+        let mut shares: Vec<_> = links.collect::<Option<_>>()?;
+        let (count, total) = (shares.len() as f64, shares.iter().map(|share| share.1).sum::<f64>());
+        for (_, share) in shares.iter_mut().filter(|_| self.shapes[shape] == Shape::Xor) {
+            *share = if total > 0.0 { *share / total } else { 1.0 / count };
+        }
+        Some(shares)
+    }
+
     pub fn outgoing(&self, shape: usize) -> impl Iterator<Item = (usize, &Link)> {
         self.links.iter().enumerate().filter(move |(_, link)| link.from == shape)
     }
@@ -160,7 +179,7 @@ fn shapes_of(name: &str, task: &Task, joins: bool) -> Vec<Option<Shape>> {
     };
     vec![
         joins.then_some(join),
-        task.trigger.as_ref().map(|_| Shape::Signal),
+        task.trigger.as_ref().map(|trigger| Shape::Signal(trigger.gap.clone())),
         task.delay.clone().map(Shape::Timer),
         task.activity(name).map(|activity| Shape::Work { activity: activity.to_owned(), instances }),
         task.subnet.clone().map(|subnet| Shape::Call { subnet, instances }),

@@ -4,21 +4,28 @@ use std::collections::{HashMap, VecDeque};
 
 use flowtwin_model::{Flow, Join, Model, Net, Split, Task};
 
+use super::endings::join_threads;
 use crate::nets::{self, outflows};
 use crate::remarks::{Remarks, quoted};
 
 /// Subnets that are called from many places could otherwise multiply beyond any use.
 const MOST_NODES: usize = 5000;
 
-pub(super) fn flatten(model: &Model, lost: &mut Remarks) -> Net {
+/// `can_count` is true for a Petri net; see [`join_threads`].
+pub(super) fn flatten(model: &Model, can_count: bool, lost: &mut Remarks) -> Net {
+    let mut subnets = model.subnets.clone();
+    for (name, subnet) in &mut subnets {
+        if !join_threads(subnet, can_count) {
+            lost.add("what follows a subprocess may run once for each of its threads after", quoted(name));
+        }
+    }
     let mut net = model.net.clone();
     // Each call with the subnets that it is within.
     let mut calls: VecDeque<(String, Vec<String>)> =
         net.tasks.keys().map(|name| (name.clone(), Vec::new())).collect();
     while let Some((name, mut within)) = calls.pop_front() {
         let Some(called) = net.tasks.get_mut(&name).and_then(|task| task.subnet.take()) else { continue };
-        match model.subnets.get(&called).filter(|_| !within.contains(&called) && net.tasks.len() < MOST_NODES)
-        {
+        match subnets.get(&called).filter(|_| !within.contains(&called) && net.tasks.len() < MOST_NODES) {
             Some(subnet) => {
                 within.push(called);
                 calls

@@ -15,7 +15,7 @@ fn symbol(shape: &Shape) -> &'static str {
         Shape::Race => "?",
         Shape::Complex => "*",
         Shape::Timer(_) => "T",
-        Shape::Signal => "S",
+        Shape::Signal(_) => "S",
         Shape::Terminate => "●",
         _ => "",
     }

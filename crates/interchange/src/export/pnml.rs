@@ -2,13 +2,16 @@
 
 use std::collections::HashMap;
 
-use flowtwin_model::{Join, Net, Split};
+use flowtwin_model::{Join, Model, Net, Split};
+use indexmap::IndexMap;
 
-use crate::nets::{inflow_counts, outflows};
+use super::endings::join_threads;
+use super::flatten::flatten;
+use crate::nets::{inflow_counts, nets_mut, outflows};
 use crate::remarks::{Remarks, quoted};
 use crate::xml::Tag;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {
     Place(usize),
     Transition(usize),
@@ -52,8 +55,35 @@ impl<'a> Petri<'a> {
     }
 }
 
-pub(super) fn write(name: &str, net: &Net, lost: &mut Remarks) -> String {
+pub(super) fn write(mut model: Model, lost: &mut Remarks) -> String {
     lost.say("probabilities, guards and timers are left out");
+    nets_mut(&mut model).for_each(|(_, net)| keep_to_and_and_xor(net, lost));
+    let mut net = flatten(&model, true, lost);
+    if !join_threads(&mut net, true) {
+        lost.say("a case may end with other tokens than the one of the final marking");
+    }
+    translate(&model.name, &net)
+}
+
+fn keep_to_and_and_xor(net: &mut Net, lost: &mut Remarks) {
+    let merges = Vec::from_iter(net.tasks.keys().map({
+        let inflows = inflow_counts(net);
+        move |name| inflows.get(name.as_str()).is_some_and(|&count| count > 1)
+    }));
+    for ((name, task), merges) in net.tasks.iter_mut().zip(merges) {
+        if merges && task.join.is_or() {
+            lost.add("an OR join becomes an exclusive one, which passes on every token, at", quoted(name));
+        }
+        if task.split == Split::Or && task.next.len() > 1 {
+            lost.add("an OR split becomes an exclusive one at", quoted(name));
+        }
+        task.join = if task.join == Join::And { Join::And } else { Join::Xor };
+        task.split = if task.split == Split::And { Split::And } else { Split::Xor };
+        task.ends = None;
+    }
+}
+
+fn translate(name: &str, net: &Net) -> String {
     let (mut petri, inflows, mut ends) = (Petri::default(), inflow_counts(net), HashMap::new());
     let (source, sink) = (petri.place(Some("source")), petri.place(Some("sink")));
     for (name, task) in &net.tasks {
@@ -64,9 +94,6 @@ pub(super) fn write(name: &str, net: &Net, lost: &mut Remarks) -> String {
         petri.arcs.extend(
             entry.map(|entry| (entry, transition)).into_iter().chain(exit.map(|exit| (transition, exit))),
         );
-        if (merges && task.join.is_or()) || (chooses && task.split == Split::Or) {
-            lost.add("an OR split or join becomes an exclusive one at", quoted(name));
-        }
         ends.insert(name.as_str(), (entry.unwrap_or(transition), exit.unwrap_or(transition)));
     }
     for (name, condition) in &net.conditions {
@@ -111,12 +138,20 @@ fn document(name: &str, petri: &Petri, source: Node, sink: Node) -> String {
         node("transition", Node::Transition(number).id(), activity)
             .children(activity.is_none().then_some(invisible))
     });
-    let arcs = petri.arcs.iter().enumerate().map(|(number, (from, to))| {
-        Tag::new("arc").with("id", format!("a{number}")).with("source", from.id()).with("target", to.id())
+    // Tools take two arcs between the same nodes for one, or fire on too few tokens.
+    let mut weights = IndexMap::<(Node, Node), u32>::new();
+    petri.arcs.iter().for_each(|&arc| *weights.entry(arc).or_default() += 1);
+    let arcs = weights.iter().enumerate().map(|(number, ((from, to), &weight))| {
+        let arc = Tag::new("arc")
+            .with("id", format!("a{number}"))
+            .with("source", from.id())
+            .with("target", to.id());
+        arc.children((weight > 1).then(|| text("inscription", &weight.to_string())))
     });
+    let grammar = if weights.values().any(|&weight| weight > 1) { "ptnet" } else { "pnmlcoremodel" };
     let net = Tag::new("net")
         .with("id", "net")
-        .with("type", "http://www.pnml.org/version-2009/grammar/pnmlcoremodel")
+        .with("type", format!("http://www.pnml.org/version-2009/grammar/{grammar}"))
         .child(text("name", name))
         .child(Tag::new("page").with("id", "page").children(places).children(transitions).children(arcs))
         .child(

@@ -3,6 +3,7 @@
 use flowtwin_model::{Activity, Arrivals, Distribution, Duration, Model, Net, Resource, Task};
 use indexmap::{IndexMap, IndexSet};
 
+use super::parameters::Parameters;
 use crate::formula::Formula;
 use crate::nets::unused_name;
 use crate::remarks::Remarks;
@@ -27,6 +28,10 @@ pub(super) type Aliases = IndexMap<TaskKey, Vec<String>>;
 pub(super) struct Draft {
     pub model: Model,
     pub cases: Option<u64>,
+    /// The cases at the start and at the end that the figures leave out; see [`super::Design::trim`].
+    pub trim: [f64; 2],
+    /// Those from a file of their own, until the BPMN reader takes them.
+    pub parameters: Option<Parameters>,
     pub unsupported: Remarks,
     pub assumed: Remarks,
     pub aliases: Aliases,
@@ -48,6 +53,8 @@ impl Draft {
         Self {
             model: Model::new(Arrivals::every(Distribution::fixed(Duration::ZERO)), Net::default()),
             cases: None,
+            trim: [0.0; 2],
+            parameters: None,
             unsupported: Remarks::default(),
             assumed: Remarks::default(),
             aliases: Aliases::new(),

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod bpmn;
+mod exchange;
 mod export;
 mod playing;
 mod yawl;

@@ -71,15 +71,26 @@ impl Engine<'_> {
         let Arrivals { arrived, measured_from, key, .. } = self.arrivals;
         let number = arrived + self.run.state.map_or(0, |state| state.cases.len() as u64);
         let case = self.open_case(number, key.with(arrived), self.now, &[]);
-        let measured = self.now >= measured_from;
-        self.cases[case].measured = measured;
+        let (measured, position) = (self.now >= measured_from, self.arrivals.measured);
+        let kept = match self.run.inflow {
+            Inflow::Cases(cases) => self.run.trim[0]..cases.saturating_sub(self.run.trim[1]),
+            _ => 0..u64::MAX,
+        };
+        self.cases[case].measured = measured && kept.contains(&position);
+        if measured && position == kept.start && position > 0 {
+            self.open_window();
+        }
         self.sink.arrival(number, self.now);
         self.statistics.running.change(1, self.now);
         self.start_net(self.cases[case].root, 0);
         self.arrivals.arrived += 1;
         self.arrivals.measured += u64::from(measured);
         self.arrivals.look_ahead(self.run)?;
-        if self.arrivals.next == NEVER && !self.arrivals.closes_later {
+        let is_last = match self.run.inflow {
+            Inflow::Cases(_) => measured && position + 1 == kept.end,
+            _ => self.arrivals.next == NEVER && !self.arrivals.closes_later,
+        };
+        if is_last {
             self.close_window();
         }
         Ok(())

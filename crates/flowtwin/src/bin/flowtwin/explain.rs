@@ -17,9 +17,8 @@ Examples:
 pub struct Args {
     /// A model, or a YAWL, BPMN or PNML design
     model: PathBuf,
-    /// For a design: its people, from a ProM OrgModel or a YAWL organisation export
-    #[arg(long, value_name = "FILE")]
-    org: Option<PathBuf>,
+    #[command(flatten)]
+    design: export::DesignArgs,
     /// The seed of the random numbers [default: 1]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
@@ -28,6 +27,6 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let model = export::load(&args.model, args.org.as_deref())?;
+    let (model, _) = args.design.load(&args.model)?;
     args.format.print(&ExplainOptions::new().seed(args.seed).monitor(&terminal::monitor()).run(&model)?)
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use flowtwin::{ExportFormat, Model, Organisation};
+use flowtwin::{Design, ExportFormat, Model, Organisation};
 
 use crate::output::Outputs;
 use crate::simplify::SimplifyFlag;
@@ -13,6 +13,7 @@ Examples:
   flowtwin export model.json -o process.bpmn
   flowtwin export model.json --simplify 95% -o main.bpmn  without the rare paths
   flowtwin export model.json --prosimos -o process.bpmn   also writes process.json
+  flowtwin export model.json --bimp -o process.bpmn
   flowtwin export process.yawl -o model.json              a design as a model that can be edited";
 
 /// Write a model as BPMN, PNML, DOT or SVG, or a design as a model file
@@ -26,21 +27,54 @@ pub struct Args {
     /// Write BPMN that Prosimos runs, and its parameters beside it as .json
     #[arg(long)]
     prosimos: bool,
-    /// For a design: its people, from a ProM OrgModel or a YAWL organisation export
-    #[arg(long, value_name = "FILE")]
-    org: Option<PathBuf>,
+    /// Write BPMN in the plain form that BIMP runs, with timers for waits and probabilities for conditions
+    #[arg(long, conflicts_with = "prosimos")]
+    bimp: bool,
+    #[command(flatten)]
+    design: DesignArgs,
     #[command(flatten)]
     simplify: SimplifyFlag,
 }
 
+/// The files that go with a design.
+#[derive(clap::Args)]
+pub struct DesignArgs {
+    /// For a design: its people, from a ProM OrgModel or a YAWL organisation export
+    #[arg(long, value_name = "FILE")]
+    org: Option<PathBuf>,
+    /// For BPMN: the JSON of Simod or Prosimos [default: the one of the same name, if there is one]
+    #[arg(long, value_name = "FILE")]
+    parameters: Option<PathBuf>,
+}
+
+impl DesignArgs {
+    /// A model, or a design with its people and parameters, and all the files that were read for it.
+    pub fn load(&self, path: &Path) -> Result<(Model, Vec<PathBuf>), flowtwin::Error> {
+        let people = self.org.as_ref().map(Organisation::read).transpose()?;
+        let design = match &self.parameters {
+            Some(parameters) => Design::read_with_parameters(path, parameters, people.as_ref())?,
+            None => Design::read(path, people.as_ref())?,
+        };
+        let model = match people.filter(|_| design.parameters().is_none()) {
+            // This refuses a model file, which lists its own resources.
+            Some(people) => Model::import(path, &people)?,
+            None => design.model(),
+        };
+        let files = [Some(path), self.org.as_deref(), design.parameters()];
+        Ok((model, files.into_iter().flatten().map(Path::to_owned).collect()))
+    }
+}
+
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let format = match (ExportFormat::from_path(&args.output), args.prosimos) {
+    let format = match (ExportFormat::from_path(&args.output), args.prosimos || args.bimp) {
+        (Ok(ExportFormat::Bpmn), true) if args.bimp => ExportFormat::Bimp,
         (Ok(ExportFormat::Bpmn), true) => ExportFormat::Prosimos,
-        (_, true) => return Err(UsageError("with --prosimos the output must end in .bpmn").into()),
+        (_, true) => return Err(UsageError("with --prosimos or --bimp the output must end in .bpmn").into()),
         (format, false) => format?,
     };
-    let mut outputs = Outputs::protecting(args.org.iter().chain([&args.model]));
-    let export = args.simplify.apply(load(&args.model, args.org.as_deref())?)?.export(format);
+    let (model, inputs) = args.design.load(&args.model)?;
+    let mut outputs = Outputs::protecting(&inputs);
+    let export = args.simplify.apply(model)?.export(format);
     export.diagnostics.iter().for_each(terminal::tell);
     outputs.write_bytes(&args.output, export.text)?;
     let mut written = args.output.display().to_string();
@@ -52,12 +86,4 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     outputs.commit()?;
     terminal::note(format!("wrote {written}"));
     Ok(())
-}
-
-/// A model, or a design with its people.
-pub fn load(model: &Path, organisation: Option<&Path>) -> Result<Model, flowtwin::Error> {
-    match organisation {
-        Some(path) => Model::import(model, &Organisation::read(path)?),
-        None => Model::load(model),
-    }
 }

@@ -40,9 +40,8 @@ pub struct Args {
     /// The seed of the random numbers
     #[arg(long, value_name = "S", default_value_t = DEFAULT_SEED)]
     seed: u64,
-    /// For a design: its people, from a ProM OrgModel or a YAWL organisation export
-    #[arg(long, value_name = "FILE")]
-    org: Option<PathBuf>,
+    #[command(flatten)]
+    design: export::DesignArgs,
     #[arg(short, long, value_name = "LOG", help = format!("Write the first replication's log: {}", LogFormat::EXTENSIONS))]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -53,8 +52,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let log_format = args.output.as_ref().map(LogFormat::from_path).transpose()?;
-    let mut outputs = Outputs::protecting(args.scenario.iter().chain(&args.org).chain([&args.model]));
-    let mut model = export::load(&args.model, args.org.as_deref())?;
+    let (mut model, inputs) = args.design.load(&args.model)?;
+    let mut outputs = Outputs::protecting(args.scenario.iter().chain(&inputs));
     if let Some(path) = &args.scenario {
         model = model.apply(&Scenario::load(path)?)?;
     }

@@ -141,6 +141,7 @@ impl<'a, 'c> Scope<'a, 'c> {
         self.separate(&mut next);
         let split = if next.len() > 1 { split } else { Split::Xor };
         *self.task_mut(name) = Task { silent: !is_activity(element), join, split, next, ..Task::default() };
+        self.task_mut(name).sets = self.context.parameters.sets(element);
         if is_activity(element) {
             if let Some(content) = self.activity(element, name)? {
                 let subnet = self.context.subnet(content, self.lane_of(element).as_deref())?;

@@ -1,73 +1,32 @@
 //! The simulation parameters that BIMP and Apromore keep in a BPMN file.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use flowtwin_model::{
-    Activity, Calendar, Choice, Distribution, Duration, Expression, Family, Flow, Quantity, Resource, Shift,
-    TimeOfDay, ValueSource, Weekday,
-};
+use flowtwin_model::units::percent;
+use flowtwin_model::{Calendar, Choice, Distribution, Family, Quantity, Resource, Shift, ValueSource};
 use jiff::fmt::temporal::Pieces;
 
 use super::elements::label;
+use crate::distributions::mixture;
 use crate::error::Fault;
 use crate::import::draft::Draft;
-use crate::literal::{self, WEEKDAYS};
+pub(super) use crate::import::parameters::Parameters;
+use crate::import::parameters::{clock, closing_time, weekdays};
+use crate::literal;
 use crate::nets::unused_name;
 use crate::xml::Element;
 
-/// By the id of the BPMN element that each belongs to.
-#[derive(Default)]
-pub(super) struct Parameters<'a> {
-    durations: HashMap<&'a str, Distribution<Duration>>,
-    probabilities: HashMap<&'a str, f64>,
-    costs: HashMap<&'a str, f64>,
-    pools: HashMap<&'a str, Vec<String>>,
-    as_tasks: HashSet<&'a str>,
-    activities: HashMap<String, Activity>,
-    guards: HashMap<String, Expression>,
-}
+const MOST_HISTOGRAM_VALUES: usize = 2000;
 
 /// The model's name for each id of a timetable or a resource.
 type Names<'a> = HashMap<&'a str, String>;
 
-impl<'a> Parameters<'a> {
-    pub fn duration(&self, id: &str) -> Option<Distribution<Duration>> {
-        self.durations.get(id).cloned()
-    }
-
-    pub fn probability(&self, id: &str) -> Option<f64> {
-        self.probabilities.get(id).copied()
-    }
-
-    pub fn cost(&self, id: &str) -> f64 {
-        self.costs.get(id).copied().unwrap_or_default()
-    }
-
-    pub fn pools(&self, id: &str) -> Vec<String> {
-        self.pools.get(id).cloned().unwrap_or_default()
-    }
-
-    /// Whether a subprocess counts as one task, whatever is in it.
-    pub fn runs_as_task(&self, element: &Element) -> bool {
-        element.attribute("id").is_some_and(|id| self.as_tasks.contains(id))
-    }
-
-    /// A task's whole activity, where the parameters say more than a time and a pool.
-    pub fn activity(&self, id: &str) -> Option<Activity> {
-        self.activities.get(id).cloned()
-    }
-
-    /// Adds the guards that the parameters give. `next` stands for `flows`, in their order.
-    pub fn add_guards(&self, flows: &[&Element], next: &mut [Flow]) {
-        for (flow, next) in flows.iter().zip(next) {
-            if let Some(guard) = flow.attribute("id").and_then(|id| self.guards.get(id)) {
-                next.when = Some(guard.clone());
-            }
-        }
-    }
-
+impl Parameters {
     /// Puts arrivals, calendars, pools and case data into the draft, and returns the rest.
-    pub fn read(root: &'a Element, draft: &mut Draft) -> Result<Self, Fault> {
+    pub fn read(root: &Element, draft: &mut Draft) -> Result<Self, Fault> {
+        if let Some(given) = draft.parameters.take() {
+            return Ok(given);
+        }
         let mut parameters = Self::default();
         let mut scenarios = root.descendants().filter(|element| element.is("processSimulationInfo"));
         let Some(info) = scenarios.next() else {
@@ -88,11 +47,13 @@ impl<'a> Parameters<'a> {
             "sequenceFlows",
             "variables",
             "errors",
+            "statsOptions",
         ];
         draft.expect_only(info, &known);
         draft.cases =
             info.number("processInstances")?.filter(|&cases| cases >= 1.0).map(|cases| cases as u64);
         start(info, draft)?;
+        trim(info, draft)?;
         let calendars = timetables(info, draft)?;
         arrivals(info, &calendars, draft)?;
         let pools = resources(info, &calendars, draft)?;
@@ -105,12 +66,18 @@ impl<'a> Parameters<'a> {
         Ok(parameters)
     }
 
-    fn element(&mut self, element: &'a Element, pools: &Names, draft: &mut Draft) -> Result<(), Fault> {
-        let id = element.required("elementId")?;
-        self.as_tasks.extend((element.flag("simulateAsTask") == Some(true)).then_some(id));
-        draft.expect_only(element, &["durationDistribution", "resourceIds"]);
+    fn element(&mut self, element: &Element, pools: &Names, draft: &mut Draft) -> Result<(), Fault> {
+        let id = element.required("elementId")?.to_owned();
+        for threshold in ["costThreshold", "durationThreshold"] {
+            if element.number(threshold)?.is_some_and(|threshold| threshold > 0.0) {
+                let reason = "thresholds of cost and duration give no figures of their own at";
+                draft.unsupported.add(reason, format!("\"{id}\" (line {})", element.line));
+            }
+        }
+        self.as_tasks.extend((element.flag("simulateAsTask") == Some(true)).then(|| id.clone()));
+        draft.expect_only(element, &["durationDistribution", "resourceIds", "durationThresholdTimeUnit"]);
         if let Some(duration) = element.find("durationDistribution") {
-            self.durations.extend(distribution(duration, draft)?.map(|duration| (id, duration)));
+            self.durations.extend(distribution(duration, draft)?.map(|duration| (id.clone(), duration)));
         }
         if let Some(probability) = element.number("executionProbability")? {
             if !(0.0..=1.0).contains(&probability) {
@@ -118,9 +85,9 @@ impl<'a> Parameters<'a> {
                     element.fault(format!("executionProbability must be from 0 to 1, not {probability}"))
                 );
             }
-            self.probabilities.insert(id, probability);
+            self.probabilities.insert(id.clone(), probability);
         }
-        self.costs.extend(element.number("fixedCost")?.map(|cost| (id, cost)));
+        self.costs.extend(element.number("fixedCost")?.map(|cost| (id.clone(), cost)));
         let references =
             element.find_all("resourceIds/resourceId").into_iter().filter(|each| !each.text().is_empty());
         let names = references.map(|reference| lookup(pools, reference.text(), "resource", reference));
@@ -163,21 +130,33 @@ fn timetables<'a>(info: &'a Element, draft: &mut Draft) -> Result<Names<'a>, Fau
 }
 
 fn shift(rule: &Element) -> Result<Shift, Fault> {
-    let day = |attribute| {
-        let text = rule.required(attribute)?;
-        let position = WEEKDAYS.iter().position(|day| day.eq_ignore_ascii_case(text));
-        position.ok_or_else(|| rule.fault(format!("\"{text}\" is not a weekday such as MONDAY")))
-    };
-    let time = |attribute| {
-        let text = rule.required(attribute)?;
-        let clock = text.split(['.', '+', '-', 'Z']).next().unwrap_or(text);
-        // 23:59:59 is how these files say midnight.
-        let clock = if clock == "23:59:59" { "24:00" } else { clock };
-        TimeOfDay::try_from(clock.to_owned()).map_err(|cause| rule.fault(cause))
-    };
-    let (first, last) = (day("fromWeekDay")?, day("toWeekDay")?);
-    let days = Weekday::ALL.into_iter().cycle().skip(first).take((last + 7 - first) % 7 + 1).collect();
-    Ok(Shift { days, from: time("fromTime")?, until: time("toTime")?, probability: 1.0 })
+    let (first, bad) = (rule.required("fromWeekDay")?, |cause| rule.fault(cause));
+    Ok(Shift {
+        days: weekdays(first, rule.attribute("toWeekDay").unwrap_or(first)).map_err(bad)?,
+        from: clock(rule.required("fromTime")?).map_err(bad)?,
+        until: closing_time(rule.required("toTime")?).map_err(bad)?,
+        probability: 1.0,
+    })
+}
+
+/// Below 1 these are shares of the cases, and from there on numbers of them.
+fn trim(info: &Element, draft: &mut Draft) -> Result<(), Fault> {
+    let Some(options) = info.find("statsOptions") else { return Ok(()) };
+    let [first, last] =
+        ["trimStartProcessInstances", "trimEndProcessInstances"].map(|name| options.number(name));
+    draft.trim = [first?, last?].map(Option::unwrap_or_default);
+    if draft.trim.iter().any(|&amount| amount < 0.0) {
+        return Err(options.fault("the cases to trim must not be fewer than 0"));
+    }
+    if draft.trim != [0.0; 2] {
+        let [first, last] =
+            draft.trim.map(|amount| if amount < 1.0 { percent(amount) } else { amount.floor().to_string() });
+        draft.assumed.say(format!(
+            "simulating this design gives figures without the first {first} and the last {last} of the cases; a log \
+             holds them all"
+        ));
+    }
+    Ok(())
 }
 
 fn default_timetable(info: &Element) -> Option<&str> {
@@ -210,16 +189,15 @@ fn resources<'a>(info: &'a Element, calendars: &Names, draft: &mut Draft) -> Res
     let mut names = Names::new();
     for pool in info.find_all("resources/resource") {
         draft.expect_only(pool, &[]);
-        let name = unused_name(&label(pool), |name| draft.model.resources.contains_key(name));
         let timetable = pool.attribute("timetableId").or(default_timetable(info));
         let resource = Resource {
-            roles: vec![name.clone()],
             count: pool.number("totalAmount")?.map_or(1, |count| count as u32),
             calendar: timetable.map(|id| lookup(calendars, id, "timetable", pool)).transpose()?,
             cost_per_hour: pool.number("costPerHour")?.unwrap_or_default(),
             ..Resource::default()
         };
-        draft.model.resources.insert(name.clone(), resource);
+        let name = draft.add_resource(&label(pool), resource);
+        draft.model.resources[&name].roles.push(name.clone());
         names.insert(pool.required("id")?, name);
     }
     Ok(names)
@@ -251,6 +229,7 @@ fn distribution<Q: Quantity>(element: &Element, draft: &mut Draft) -> Result<Opt
     let [mean, first, second] = [mean?, first?, second?].map(Option::unwrap_or_default);
     let value = Q::from_number;
     let family = match element.required("type")?.to_ascii_uppercase().as_str() {
+        "HISTOGRAM" => return histogram(element, draft),
         "FIXED" => Family::Fixed { value: value(mean) },
         "NORMAL" | "LOGNORMAL" | "GAMMA" if first == 0.0 => Family::Fixed { value: value(mean) },
         // The mean stands in arg1. What stands in `mean` is left over from another choice in the editor.
@@ -270,4 +249,23 @@ fn distribution<Q: Quantity>(element: &Element, draft: &mut Draft) -> Result<Opt
     let distribution = Distribution::from(family);
     distribution.sampler().map_err(|cause| element.fault(format!("bad distribution: {cause}")))?;
     Ok(Some(distribution))
+}
+
+/// The schema has the bins' probabilities add up to 100, and some files to 1.
+fn histogram<Q: Quantity>(element: &Element, draft: &mut Draft) -> Result<Option<Distribution<Q>>, Fault> {
+    let mut parts = Vec::new();
+    for bin in element.find_all("histogramDataBins/histogramData") {
+        let weight = bin.number("probability")?.filter(|&weight| weight >= 0.0);
+        let (Some(weight), Some(inner)) = (weight, bin.find("distribution")) else {
+            return Err(bin.fault("a bin of a histogram needs a probability and a <distribution>"));
+        };
+        let Some(part) = distribution(inner, draft)? else { return Ok(None) };
+        parts.push((weight, part));
+    }
+    let total: f64 = parts.iter().map(|part| part.0).sum();
+    if (total - 1.0).abs() > 0.001 && (total - 100.0).abs() > 0.1 {
+        draft.assumed.add("the bins' probabilities are scaled to add up to 100% in", element.describe());
+    }
+    let table = mixture(&parts, MOST_HISTOGRAM_VALUES);
+    table.map(Some).ok_or_else(|| element.fault("the histogram has no bin with a probability above 0"))
 }

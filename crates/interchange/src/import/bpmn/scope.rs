@@ -12,7 +12,7 @@ use crate::xml::Element;
 /// What the processes and subprocesses of one file share.
 pub(super) struct Context<'a> {
     pub draft: &'a mut Draft,
-    pub parameters: Parameters<'a>,
+    pub parameters: Parameters,
     pub processes: IndexMap<&'a str, &'a Element>,
     /// The name of the innermost lane of each node.
     pub lanes: HashMap<&'a str, String>,
