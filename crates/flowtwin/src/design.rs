@@ -86,8 +86,8 @@ impl Design {
         }
     }
 
-    pub(crate) fn not_imported(&self) -> Vec<Diagnostic> {
-        not_imported(self.foreign.iter().flat_map(|design| &design.unsupported))
+    pub(crate) fn not_imported(&self, logged: &[String]) -> Vec<Diagnostic> {
+        not_imported(self.foreign.iter().flat_map(|design| &design.for_log(logged).unsupported))
     }
 }
 

@@ -106,7 +106,7 @@ impl DiscoverOptions {
     }
 
     fn fit(&self, log: &Log, settings: &Settings) -> Result<Discovery, Error> {
-        let of_design = self.design.iter().flat_map(Design::not_imported);
+        let of_design = self.design.iter().flat_map(|design| design.not_imported(log.activities()));
         let left_out =
             Vec::from_iter(of_design.chain(self.people().into_iter().flat_map(Organisation::not_imported)));
         let unsound =

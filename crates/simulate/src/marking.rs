@@ -1,5 +1,7 @@
 //! Tokens, and when they let a task join. The engine and the search for deadlocks share these rules.
 
+use std::collections::BTreeSet;
+
 use flowtwin_model::Join;
 use smallvec::SmallVec;
 
@@ -93,8 +95,7 @@ impl Marking {
         running: impl Iterator<Item = usize>,
     ) -> Option<Taken> {
         // Two arcs from one condition need two tokens.
-        let twins =
-            |at: usize| task.inputs[..at].iter().filter(|other| other.place == task.inputs[at].place).count();
+        let twins = |at: usize| task.inputs[at].earlier_twins;
         let marked = || {
             (0..task.inputs.len())
                 .filter(|&at| usable(&task.inputs[at]) as usize > twins(at))
@@ -193,6 +194,18 @@ impl Marking {
                 let flows = task.inputs.iter().filter(|input| nets.node_at(input.place) == node);
                 flows.for_each(|input| self.tokens.take_all(input.place));
             }
+        }
+    }
+
+    /// What the AND joins that hold tokens lack, as the end of a message.
+    pub fn describe_missing(&self, nets: &Nets) -> String {
+        let joins = self.tokens.distinct().filter_map(|place| nets.nodes[nets.node_at(place)].task.as_ref());
+        let empty = joins.filter(|task| task.join == Join::And).flat_map(|task| &task.inputs);
+        let sources = empty.filter(|input| self.tokens.get(input.place) == 0).filter_map(|input| input.from);
+        let names: BTreeSet<_> = sources.map(|(from, _)| format!("\"{}\"", nets.nodes[from].name)).collect();
+        match Vec::from_iter(names).join(" and ") {
+            names if names.is_empty() => names,
+            names => format!("; it joins all its flows, and nothing comes from {names}"),
         }
     }
 

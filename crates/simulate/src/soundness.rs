@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use flowtwin_model::Split;
+use flowtwin_model::{Join, Split};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
@@ -13,6 +13,10 @@ use crate::compiled::{Nets, Node, Target, Task};
 use crate::marking::{Counts, Marking};
 
 const MOST_STATES: usize = 50_000;
+/// For all nets together. It bounds the search where each marking is costly, with many flows or OR joins.
+const MOST_WORK: usize = 1_500_000;
+/// Looking ahead from a marking costs about as much as this many moves.
+const WORK_OF_GENERAL_OR: usize = 50;
 /// An OR split with more flows is tried with each alone and with all together.
 const MOST_COMBINED: usize = 8;
 
@@ -38,16 +42,20 @@ struct State {
 impl Soundness {
     pub(crate) fn of(nets: &Nets) -> Self {
         let mut result = Self { complete: true, ..Self::default() };
+        let mut work = 0;
         for (net, &start) in nets.starts.iter().enumerate() {
-            let mut search = Search { nets, fired: vec![false; nets.nodes.len()], next: Vec::new() };
+            let mut search = Search { nets, fired: vec![false; nets.nodes.len()], next: Vec::new(), work };
             let mut first = State::default();
             first.marking.tokens.add(start);
             let (mut seen, mut open) = (FxHashSet::default(), VecDeque::from([first]));
-            while let Some(state) = open.pop_front().filter(|_| seen.len() < MOST_STATES) {
+            while let Some(state) =
+                open.pop_front().filter(|_| seen.len() < MOST_STATES && search.work < MOST_WORK)
+            {
                 search.expand(&state);
                 if search.next.is_empty() && state.marking.is_unfinished(nets) {
                     result.deadlocks.push(state.marking.describe(nets));
                 }
+                search.work += search.next.len();
                 for mut next in search.next.drain(..) {
                     [&mut next.marking.tokens, &mut next.marking.owed, &mut next.running]
                         .into_iter()
@@ -55,7 +63,8 @@ impl Soundness {
                     open.extend(seen.insert(next.clone()).then_some(next));
                 }
             }
-            let complete = seen.len() < MOST_STATES;
+            work = search.work;
+            let complete = seen.len() < MOST_STATES && work < MOST_WORK;
             let dead = nets
                 .nodes
                 .iter()
@@ -90,6 +99,7 @@ struct Search<'a> {
     nets: &'a Nets,
     fired: Vec<bool>,
     next: Vec<State>,
+    work: usize,
 }
 
 impl Search<'_> {
@@ -147,6 +157,7 @@ impl Search<'_> {
         with_races: bool,
     ) -> Option<State> {
         let State { marking, running } = state;
+        self.work += if task.join == Join::GeneralOr { WORK_OF_GENERAL_OR } else { task.inputs.len() / 8 };
         let taken = marking.joining(
             self.nets,
             task,

@@ -184,10 +184,13 @@ fn operand(tokens: &mut Vec<Token>) -> Option<Formula> {
 }
 
 fn call(function: &str, argument: Formula) -> Option<Formula> {
-    let function = function.strip_prefix("xs:").or(function.strip_prefix("fn:")).unwrap_or(function);
+    let function = function.rsplit(':').next().unwrap_or(function);
     let exists = |name| Formula::Variable(format!("{name}{EXISTS}"));
     match (function, argument) {
         ("number" | "double" | "decimal" | "string" | "boolean" | "data", argument) => Some(argument),
+        ("getProperty" | "getDataObject", Formula::Literal(Value::Text(name))) => {
+            Some(Formula::Variable(name))
+        }
         ("exists", Formula::Variable(name)) => Some(exists(name)),
         ("empty", Formula::Variable(name)) => Some(Formula::Not(exists(name).into())),
         _ => None,
@@ -217,6 +220,7 @@ mod tests {
             ),
             ("empty(/Net/Note/Id) or false()", "not `Note.Id exists` or false"),
             ("${!(a gt 1.5 || b) && c eq \"x\"}", "not (a > 1.5 or b) and c == \"x\""),
+            ("bpsim:getProperty('n') -1 = 0", "n - 1 == 0"),
             ("= (a + 1) * 2 <= b - (c - -3)", "(a + 1) * 2 <= b - (c - -3)"),
             ("`unit price` / 2 > 1e3", "`unit price` / 2 > 1000"),
         ] {

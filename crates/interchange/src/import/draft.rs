@@ -42,6 +42,12 @@ pub(super) struct Draft {
     pub untimed: IndexSet<String>,
     /// Activities that need nobody.
     pub automatic: IndexSet<String>,
+    /// Those of them that are work all the same, and only have no limit on who does it.
+    pub unlimited: IndexSet<String>,
+    /// The id of the one pool to read, if the others are to be left out.
+    pub only_pool: Option<String>,
+    /// The ids of the pools that a case runs through, if there are several.
+    pub pools: Vec<String>,
     /// Tasks that wait for an unknown time.
     pub open_waits: Vec<TaskKey>,
     /// Variables that get a value of which the file says nothing, at a task or on arrival.
@@ -62,6 +68,9 @@ impl Draft {
             has_arrivals: false,
             untimed: IndexSet::new(),
             automatic: IndexSet::new(),
+            unlimited: IndexSet::new(),
+            only_pool: None,
+            pools: Vec::new(),
             open_waits: Vec::new(),
             inputs: Vec::new(),
         }

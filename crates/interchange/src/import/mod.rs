@@ -9,6 +9,7 @@ mod parameters;
 mod pnml;
 mod prosimos;
 mod staff;
+mod stand_in_data;
 mod yawl;
 
 use std::path::{Path, PathBuf};
@@ -43,6 +44,8 @@ pub struct Design {
     /// The model before the defaults went in.
     stated: Model,
     aliases: Aliases,
+    /// Each pool alone, if a case runs through several.
+    pools: Vec<Self>,
 }
 
 /// Whether the file is XML, as designs are and flowtwin's own models are not.
@@ -66,19 +69,19 @@ impl Design {
         let mut draft = Draft::new();
         let parameters = prosimos::read(path, parameters, &document.root, &mut draft)?;
         let design =
-            Self::from_document(document, draft, organisation).map_err(|fault| fault.in_file(path))?;
+            Self::from_document(&document, draft, organisation).map_err(|fault| fault.in_file(path))?;
         Ok(Self { parameters, ..design })
     }
 
     /// As [`read`](Self::read); `path` only names the file in errors.
     pub fn from_bytes(bytes: &[u8], path: &Path, organisation: Option<&Organisation>) -> Result<Self, Error> {
         Document::from_bytes(bytes, &ROOTS, KIND)
-            .and_then(|document| Self::from_document(document, Draft::new(), organisation))
+            .and_then(|document| Self::from_document(&document, Draft::new(), organisation))
             .map_err(|fault| fault.in_file(path))
     }
 
     fn from_document(
-        document: Document,
+        document: &Document,
         mut draft: Draft,
         organisation: Option<&Organisation>,
     ) -> Result<Self, Fault> {
@@ -86,11 +89,11 @@ impl Design {
         let of_organisation = organisation.iter().flat_map(|organisation| &organisation.warnings);
         guesses.iter().chain(of_organisation).for_each(|warning| draft.unsupported.say(warning));
         if root.is("pnml") {
-            pnml::read(&root, &mut draft)?;
+            pnml::read(root, &mut draft)?;
         } else if root.is("definitions") {
-            bpmn::read(&root, &mut draft)?;
+            bpmn::read(root, &mut draft)?;
         } else {
-            yawl::read(&root, organisation, &mut draft)?;
+            yawl::read(root, organisation, &mut draft)?;
         }
         if draft.model.activities.is_empty() {
             return Err(root.fault("the design has no task that does any work"));
@@ -98,6 +101,13 @@ impl Design {
         if let Some(organisation) = organisation {
             staff::employ(organisation, &mut draft);
         }
+        let alone = |pool: &String| Draft { only_pool: Some(pool.clone()), ..Draft::new() };
+        // A pool that cannot run alone is no design for a log.
+        let pools = draft
+            .pools
+            .iter()
+            .filter_map(|pool| Self::from_document(document, alone(pool), organisation).ok())
+            .collect();
         let stated = draft.model.clone();
         defaults::complete(&mut draft);
         let Draft { mut model, cases, trim, unsupported, assumed, aliases, .. } = draft;
@@ -105,6 +115,6 @@ impl Design {
         let (unsupported, assumed) = (unsupported.lines(), assumed.lines());
         unsupported.iter().for_each(|line| model.report(Diagnostic::warning(Kind::NotImported, line)));
         assumed.iter().for_each(|line| model.report(Diagnostic::note(Kind::Assumed, line)));
-        Ok(Self { model, cases, trim, parameters: None, unsupported, assumed, stated, aliases })
+        Ok(Self { model, cases, trim, parameters: None, unsupported, assumed, stated, aliases, pools })
     }
 }

@@ -26,7 +26,19 @@ impl Outline {
 }
 
 impl Design {
+    /// A log is that of one party. Of several pools, this is the one with the most of its activities, alone.
+    pub fn for_log(&self, logged: &[String]) -> &Self {
+        let matches = |pool: &&Self| {
+            pool.aliases.values().filter(|aliases| logged_name(aliases, logged).is_some()).count()
+        };
+        self.pools.iter().rev().max_by_key(matches).unwrap_or(self)
+    }
+
     pub fn outline(&self, logged: &[String]) -> Outline {
+        self.for_log(logged).renamed(logged)
+    }
+
+    fn renamed(&self, logged: &[String]) -> Outline {
         let (mut model, mut roles) = (self.model.clone(), IndexMap::new());
         let designed = std::mem::take(&mut model.activities);
         let mut activities = IndexMap::new();

@@ -86,7 +86,7 @@ pub(crate) fn fragment(text: &str) -> Option<Element> {
 }
 
 /// Names are compared without their namespace prefix and in any letter case.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Element {
     pub name: String,
     pub line: usize,
@@ -96,6 +96,17 @@ pub(crate) struct Element {
 }
 
 impl Element {
+    /// An element that the file does not have. `line` is that of what it stands for.
+    pub fn new(name: &str, line: usize, attributes: &[(&str, &str)], children: Vec<Self>) -> Self {
+        let attributes = attributes.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
+        Self { name: name.to_owned(), line, children, attributes, text: String::new() }
+    }
+
+    pub fn set(&mut self, name: &str, value: &str) {
+        self.attributes.retain(|(key, _)| !key.eq_ignore_ascii_case(name));
+        self.attributes.push((name.to_owned(), value.to_owned()));
+    }
+
     pub fn is(&self, name: &str) -> bool {
         self.name.eq_ignore_ascii_case(name)
     }

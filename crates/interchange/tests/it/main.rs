@@ -3,7 +3,10 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod bpmn;
+mod bpsim;
+mod collaborations;
 mod exchange;
 mod export;
 mod playing;
+mod pnml;
 mod yawl;

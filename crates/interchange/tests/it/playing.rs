@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use flowtwin_interchange::Design;
 use flowtwin_model::Model;
-use flowtwin_simulate::{Item, Outcome, Run, Simulator, Sink};
+use flowtwin_simulate::{Item, Kpis, Outcome, Run, Simulator, Sink};
 
 pub fn design(text: &str) -> Design {
     Design::from_bytes(text.as_bytes(), "design".as_ref(), None).unwrap_or_else(|error| panic!("{error}"))
@@ -37,4 +37,41 @@ pub fn traces(model: &Model) -> BTreeSet<String> {
 #[track_caller]
 pub fn assert_traces(design: &Design, expected: &str) {
     assert_eq!(traces(&design.model), expected.split(' ').map(str::to_owned).collect());
+}
+
+/// The figures of 4,000 cases.
+pub fn kpis(design: &Design) -> Kpis {
+    Simulator::new(&design.model).unwrap().run(&Run::cases(4000), &mut ()).unwrap()
+}
+
+/// Asserts how often an activity completes in a case, on average.
+#[track_caller]
+pub fn assert_share(design: &Design, activity: &str, expected: f64) {
+    struct Count(u32, f64);
+
+    impl Sink for Count {
+        fn item(&mut self, item: &Item) {
+            self.1 += f64::from(item.activity == self.0 && item.outcome != Outcome::Aborted) / 4000.0;
+        }
+    }
+
+    let simulator = Simulator::new(&design.model).unwrap();
+    let mut count = Count(simulator.activities().get_index_of(activity).unwrap() as u32, 0.0);
+    simulator.run(&Run::cases(4000), &mut count).unwrap();
+    assert!(
+        (count.1 - expected).abs() < 0.025 * expected.max(1.0),
+        "{activity} runs {} times a case",
+        count.1
+    );
+}
+
+#[track_caller]
+pub fn assert_minutes(design: &Design, expected: f64) {
+    let minutes = kpis(design).flow_time / 60.0;
+    assert!((minutes / expected - 1.0).abs() < 0.04, "a case takes {minutes} minutes, not {expected}");
+}
+
+#[track_caller]
+pub fn assert_says(lines: &[String], words: &str) {
+    assert!(lines.iter().any(|line| line.contains(words)), "{lines:?}");
 }

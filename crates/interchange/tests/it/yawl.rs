@@ -75,3 +75,32 @@ fn a_damaged_design_is_refused_with_its_place() {
         assert!(message.starts_with("x.yawl") && message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn an_or_join_waits_for_a_branch_that_has_two_routes_to_it() {
+    let tasks = [
+        task("A", "B S", "xor", "and", ""),
+        task("B", "tray", "xor", "and", ""),
+        task("S", "tray C", "xor", "xor", "")
+            .replace("id='tray'/>", "id='tray'/><predicate>false()</predicate>"),
+        task("C", "M", "xor", "and", ""),
+        task("M", "out", "or", "and", ""),
+        "<condition id='tray'><flowsInto><nextElementRef id='M'/></flowsInto></condition>".to_owned(),
+    ];
+    assert_traces(&yawl(&net("root", "A", &tasks)), "ABSCM ASBCM ASCBM");
+}
+
+#[test]
+fn a_predicate_knows_how_a_timer_ended() {
+    for (test, traces) in [
+        ("= 'expired'", "aB AC"),
+        ("!= 'expired'", "AB aC"),
+        ("= 'closed'", "AB aC"),
+        ("= 'dormant'", "AC aC"),
+    ] {
+        let timed = task("A", "B C", "xor", "xor", "<timer><duration>PT8M</duration></timer>");
+        let timed = timed.replace("id='B'/>", &format!("id='B'/><predicate>timer(A) {test}</predicate>"));
+        let tasks = [timed, task("B", "out", "xor", "and", ""), task("C", "out", "xor", "and", "")];
+        assert_traces(&yawl(&net("root", "A", &tasks)), traces);
+    }
+}

@@ -85,6 +85,8 @@ pub(crate) struct Input {
     pub place: usize,
     /// The node and the position of the arc that it comes from; absent at the start of a net.
     pub from: Option<(usize, usize)>,
+    /// How many inputs before it come from the same place.
+    pub earlier_twins: usize,
     /// For a join that looks at what may still come, whether each node has a path here that avoids the join.
     pub upstream: Vec<bool>,
 }
@@ -144,7 +146,8 @@ impl Nets {
         let new_place = self.nodes.len() + self.flows.len();
         let Some(task) = &mut self.nodes[to].task else { return (to, 0) };
         let (place, input) = (condition.unwrap_or(new_place), task.inputs.len());
-        task.inputs.push(Input { id, place, from, upstream: Vec::new() });
+        let earlier_twins = task.inputs.iter().filter(|other| other.place == place).count();
+        task.inputs.push(Input { id, place, from, earlier_twins, upstream: Vec::new() });
         self.flows.extend(condition.is_none().then_some((to, input)));
         (place, input)
     }

@@ -289,7 +289,8 @@ impl<'a> Engine<'a> {
         if !self.is_from_state(case) {
             return Err(Error::Deadlock {
                 case: self.case_name(case),
-                places: self.scopes[scope].marking.describe(nets),
+                places: self.scopes[scope].marking.describe(nets)
+                    + &self.scopes[scope].marking.describe_missing(nets),
             });
         }
         let tokens = &mut self.scopes[scope].marking.tokens;

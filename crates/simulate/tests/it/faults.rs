@@ -26,7 +26,12 @@ fn a_choice_before_an_and_join_is_a_deadlock() {
         left = { silent = true, next = [{ to = 'both' }] }
         right = { silent = true, next = [{ to = 'both' }] }
         both = { silent = true, join = 'and' }");
-    assert_eq!(failure(&model, Limits::default()), "deadlock: case 1 waits for ever at \"both\"");
+    let stuck = |side| {
+        format!(
+            "deadlock: case 1 waits for ever at \"both\"; it joins all its flows, and nothing comes from \"{side}\""
+        )
+    };
+    assert!(["left", "right"].map(stuck).contains(&failure(&model, Limits::default())));
     let found = Simulator::new(&model).unwrap().soundness();
     assert_eq!(
         (&found.deadlocks[..], &found.dead_tasks[..], found.complete),

@@ -2,22 +2,44 @@
 
 use flowtwin_model::{Distribution, Duration, Ends, Flow, Value, ValueSource};
 
-use super::elements::{cycle, definition, error_flag, label};
+use super::elements::{cycle, definition, duration_in, error_flag, id, is_throwing, label};
 use super::scope::Scope;
 use crate::error::Fault;
-use crate::literal::iso_duration;
-use crate::xml::Element;
+use crate::literal::{bare, iso_duration};
+use crate::xml::{Element, one_line};
 
 impl Scope<'_, '_> {
     /// How long an event is waited for, if the file says.
     pub(super) fn waiting_time(&self, event: &Element) -> Option<Distribution<Duration>> {
+        self.stated_time(event).or_else(|| time_in_words(event).map(Distribution::fixed))
+    }
+
+    fn stated_time(&self, event: &Element) -> Option<Distribution<Duration>> {
         let stated = || iso_duration(definition(event, "timer")?.text_at("timeDuration")?);
         let fixed = || stated().or_else(|| Some(cycle(event)?.0)).map(Distribution::fixed);
-        self.context.parameters.duration(event.attribute("id")?).or_else(fixed)
+        self.context.wait(event.attribute("id")?).or_else(fixed)
     }
 
     pub(super) fn wait_for(&mut self, event: &Element, name: &str) {
+        if let Some(message) = self.context.message_to(event) {
+            if self.context.parameters.duration(id(event)).is_some_and(|wait| wait.mean() > 0.0) {
+                self.context
+                    .draft
+                    .leave_out("the wait lasts until the message is sent, not for the time given at", event);
+            }
+            if definition(event, "signal").is_some() && !event.is("boundaryEvent") {
+                self.context.draft.leave_out("a signal that comes early is kept, not lost, for", event);
+            }
+            self.task_mut(name).receives = Some(message);
+            return;
+        }
         let delay = self.waiting_time(event);
+        if let Some(length) = time_in_words(event).filter(|_| self.stated_time(event).is_none()) {
+            self.context
+                .draft
+                .assumed
+                .add("timers last as long as their words say", format!("{length} for {}", event.describe()));
+        }
         if delay.is_none() {
             let key = self.key(name);
             self.context.draft.open_waits.push(key);
@@ -29,19 +51,24 @@ impl Scope<'_, '_> {
                     .leave_out("timers that end at a date or depend on data get the default wait", event);
             }
         }
+        if definition(event, "conditional").is_some() {
+            self.context
+                .draft
+                .leave_out("conditional events wait for a time, not for their condition", event);
+        }
         self.task_mut(name).delay = delay;
     }
 
     pub(super) fn event(&mut self, event: &Element, name: &str) -> Result<(), Fault> {
-        for (kind, reason) in [
-            ("compensate", "compensation is left out"),
-            ("escalation", "escalations do not reach their catching events"),
-            ("signal", "signals do not reach their catching events"),
-            ("conditional", "conditional events wait for a time, not for their condition"),
-        ] {
-            if definition(event, kind).is_some() && !event.is("startEvent") {
-                self.context.draft.leave_out(reason, event);
-            }
+        if definition(event, "compensate").is_some() && !event.is("startEvent") {
+            self.context.draft.leave_out("compensation is left out", event);
+        }
+        let is_heard = self.context.collaboration.sends.contains_key(id(event));
+        if is_throwing(event)
+            && !is_heard
+            && ["signal", "escalation"].iter().any(|kind| definition(event, kind).is_some())
+        {
+            self.context.draft.leave_out("no event catches the signal or escalation of", event);
         }
         match (event.name.as_str(), definition(event, "link")) {
             ("startEvent", _) => self.arrivals(event),
@@ -54,11 +81,15 @@ impl Scope<'_, '_> {
     }
 
     fn arrivals(&mut self, event: &Element) {
-        let draft = &mut *self.context.draft;
-        if draft.has_arrivals || self.subnet.is_some() || definition(event, "timer").is_none() {
+        if definition(event, "timer").is_none() || !self.context.collaboration.opens_case(id(event)) {
             return;
         }
+        let draft = &mut *self.context.draft;
         match cycle(event) {
+            Some(_) if draft.has_arrivals => {
+                draft.leave_out("arrivals are given elsewhere in the file, so they do not follow", event)
+            }
+            None if draft.has_arrivals => {}
             Some((period, times)) => {
                 draft.model.arrivals.gap = Distribution::fixed(period);
                 draft.cases = times.map(u64::from);
@@ -68,15 +99,26 @@ impl Scope<'_, '_> {
         }
     }
 
+    /// The two ends refer to each other, or else they have the same name.
     fn link(&mut self, event: &Element, link: &Element, name: &str) -> Result<(), Fault> {
-        let title = |event: &Element, link: &Element| {
-            link.attribute("name").map_or_else(|| label(event), str::to_owned)
+        let title =
+            |event: &Element, link: &Element| link.attribute("name").map_or_else(|| label(event), one_line);
+        let refers = |from: &Element, end: &str, to: &Element| {
+            from.all(end).any(|each| each.text().rsplit(':').next() == to.attribute("id"))
         };
-        let catches = |other: &Element| {
-            other.is("intermediateCatchEvent")
-                && definition(other, "link").is_some_and(|its| title(other, its) == title(event, link))
-        };
-        let (_, target) = (self.nodes.values().find(|(other, _)| catches(other)))
+        let catchers = self.nodes.values().filter(|(other, _)| other.is("intermediateCatchEvent"));
+        let catchers = catchers.filter_map(|(other, name)| Some((*other, definition(other, "link")?, name)));
+        let ranked = catchers.filter_map(|(other, its, name)| {
+            let (own, theirs) = (title(event, link), title(other, its));
+            let tests = [
+                refers(link, "target", its) || refers(its, "source", link),
+                own == theirs,
+                bare(&own) == bare(&theirs),
+                label(event) == label(other),
+            ];
+            Some((tests.iter().position(|holds| *holds)?, name))
+        });
+        let (_, target) = (ranked.min_by_key(|(rank, _)| *rank))
             .ok_or_else(|| event.fault(format!("no event catches the link \"{}\"", title(event, link))))?;
         let flow = Flow::to(target);
         self.task_mut(name).next = vec![flow];
@@ -93,4 +135,11 @@ impl Scope<'_, '_> {
             self.throws.insert(flag);
         }
     }
+}
+
+/// Diagrams that are not meant to be run give a timer's length in its name.
+fn time_in_words(event: &Element) -> Option<Duration> {
+    let written =
+        definition(event, "timer")?.children.iter().map(Element::text).find(|text| !text.is_empty());
+    duration_in(written.or(event.attribute("name"))?)
 }

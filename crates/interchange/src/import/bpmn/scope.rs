@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
-use flowtwin_model::{Net, Task};
+use flowtwin_model::{Distribution, Duration, Net, Task};
 use indexmap::{IndexMap, IndexSet};
 
+use super::bpsim::Scenario;
+use super::pools::Collaboration;
 use super::qbp::Parameters;
 use crate::import::draft::{Draft, TaskKey};
 use crate::xml::Element;
@@ -13,12 +15,30 @@ use crate::xml::Element;
 pub(super) struct Context<'a> {
     pub draft: &'a mut Draft,
     pub parameters: Parameters,
+    pub scenario: &'a Scenario<'a>,
+    pub collaboration: &'a Collaboration,
     pub processes: IndexMap<&'a str, &'a Element>,
     /// The name of the innermost lane of each node.
     pub lanes: HashMap<&'a str, String>,
     /// By the id of a process or subprocess.
     pub subnets: HashMap<&'a str, Subnet>,
     pub depth: usize,
+}
+
+impl Context<'_> {
+    /// How long an event is waited for or a flow takes, by the simulation parameters.
+    pub fn wait(&self, id: &str) -> Option<Distribution<Duration>> {
+        self.parameters.duration(id).or_else(|| self.scenario.wait(id))
+    }
+
+    pub fn probability(&self, id: &str) -> Option<f64> {
+        self.parameters.probability(id).or_else(|| self.scenario.probability(id))
+    }
+
+    /// The message that a node gets from another part of the case.
+    pub fn message_to(&self, node: &Element) -> Option<String> {
+        self.collaboration.receives.get(node.attribute("id")?).cloned()
+    }
 }
 
 #[derive(Clone, Default)]

@@ -3,6 +3,7 @@
 mod data;
 mod net;
 mod resourcing;
+mod timer_state;
 
 use indexmap::IndexMap;
 

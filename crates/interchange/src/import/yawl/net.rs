@@ -6,7 +6,7 @@ use flowtwin_model::{
     Choice, Condition, Distribution, Ends, Flow, Instances, Join, Net, Split, Task, Value, ValueSource,
 };
 
-use super::{Specification, is_automated, is_net, resourcing, tasks};
+use super::{Specification, is_automated, is_net, resourcing, tasks, timer_state};
 use crate::error::Fault;
 use crate::formula::Formula;
 use crate::import::branches::{self, Branch, Guard};
@@ -57,7 +57,7 @@ pub(super) fn read(
         }
     }
     let net = Net { start: input.required("id")?.to_owned(), ..Net::default() };
-    let mut reader = Reader { specification, source, subnet, ids, net, draft };
+    let mut reader = Reader { specification, source, subnet, ids, watched: HashSet::new(), net, draft };
     for node in &nodes.children {
         if node.is("task") {
             reader.task(node)?;
@@ -87,6 +87,8 @@ struct Reader<'a> {
     source: &'a Element,
     subnet: Option<&'a str>,
     ids: HashSet<&'a str>,
+    /// The tasks whose timers a predicate asks about.
+    watched: HashSet<&'a str>,
     net: Net,
     draft: &'a mut Draft,
 }
@@ -112,7 +114,7 @@ impl Reader<'_> {
             let decides = flows.len() > 1 && (split == Split::Or || (split == Split::Xor && !default));
             let guard =
                 match flow.find("predicate").filter(|predicate| decides && !predicate.text().is_empty()) {
-                    Some(predicate) => Guard::new(Formula::parse(predicate.text()), predicate, self.draft),
+                    Some(predicate) => self.guard(predicate),
                     None => Guard::Absent,
                 };
             let to = self.target(flow.find("nextElementRef"), flow)?;
@@ -130,6 +132,12 @@ impl Reader<'_> {
         }
         self.net.tasks.insert(id.to_owned(), task);
         Ok(())
+    }
+
+    fn guard(&mut self, predicate: &Element) -> Guard {
+        let (text, watched) = timer_state::translate(predicate.text(), self.source).unwrap_or_default();
+        self.watched.extend(watched);
+        Guard::new(Formula::parse(&text), predicate, self.draft)
     }
 
     /// Tasks of one name share an activity, unless different people do them.
@@ -243,6 +251,17 @@ impl Reader<'_> {
         let in_race =
             |condition: &Condition| condition.deferred && condition.next.iter().any(|flow| flow.to == id);
         let mut waiter = id.to_owned();
+        let is_watched = self.watched.contains(id);
+        let with_state = |mut task: Task, running, expired| {
+            if is_watched {
+                timer_state::set(&mut task, id, running, expired);
+            }
+            task
+        };
+        let runs_out =
+            if manual { self.net.conditions.values().any(in_race).then_some(false) } else { Some(true) };
+        let own = self.net.tasks.entry(id.to_owned()).or_default();
+        *own = with_state(std::mem::take(own), false, runs_out);
         if manual && self.net.conditions.values().any(in_race) {
             self.draft.leave_out("a manual task in a deferred choice runs without its timer", task);
             return Ok(());
@@ -251,8 +270,9 @@ impl Reader<'_> {
                 self.draft.leave_out("timers run from the offer, not from the start of work", task);
             }
             let timeout = Task { silent: true, completes: vec![id.to_owned()], ..Task::default() };
-            waiter = add_task(&mut self.net, &format!("timeout of {id}"), timeout);
-            nets::open_with(&mut self.net, id, nets::silent([&waiter]));
+            waiter =
+                add_task(&mut self.net, &format!("timeout of {id}"), with_state(timeout, false, Some(true)));
+            nets::open_with(&mut self.net, id, with_state(nets::silent([&waiter]), true, Some(false)));
             self.net.tasks.entry(id.to_owned()).or_default().cancels.push(waiter.clone());
         }
         self.draft.open_waits.extend(delay.is_none().then(|| TaskKey::new(self.subnet, &waiter)));
