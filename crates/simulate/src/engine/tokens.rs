@@ -6,16 +6,22 @@ use smallvec::SmallVec;
 use super::case::Scope;
 use super::execution::Offer;
 use super::{Done, Engine, Step};
-use crate::Error;
 use crate::compiled::{Arc, Input, Node, Target, Task};
 use crate::marking::Taken;
 use crate::random::{Key, Purpose, weighted};
+use crate::{Error, Limits};
+
+/// Of one case in one net, not counting multiple instances.
+const MOST_THREADS: usize = 1000;
 
 impl<'a> Engine<'a> {
     #[inline(always)]
     pub(super) fn settle(&mut self, id: usize) -> Done {
         // OR joins look last, when it is known what else will come.
         let with_or_joins = self.model.nets.has_or_joins && self.rehearsal.is_none();
+        if self.scopes[id].executions.len() > MOST_THREADS {
+            self.refuse_multiplying_tokens(id)?;
+        }
         loop {
             if !self.scopes[id].is_open {
                 return Ok(());
@@ -45,6 +51,23 @@ impl<'a> Engine<'a> {
             None => self.end_case(case),
         }
         Ok(())
+    }
+
+    /// OR joins and messages look at all that is under way, so with them a loop that multiplies its tokens
+    /// would take hours to reach the limit on steps. Raising that limit raises this one alike.
+    #[cold]
+    fn refuse_multiplying_tokens(&self, scope: usize) -> Done {
+        let (nets, case) = (&self.model.nets, self.scopes[scope].case);
+        let most = MOST_THREADS
+            .saturating_mul((self.run.limits.case_steps / Limits::default().case_steps).max(1) as usize);
+        match (nets.has_or_joins || nets.has_messages).then(|| self.awaited(scope).nth(most)).flatten() {
+            Some((_, execution)) => Err(Error::EndlessLoop {
+                case: self.case_name(case),
+                node: nets.nodes[execution.node].name.clone(),
+                steps: self.cases[case].steps,
+            }),
+            None => Ok(()),
+        }
     }
 
     #[inline(always)]

@@ -114,3 +114,11 @@ fn an_endless_loop_is_found_long_before_all_cases_have_run_it() {
     let error = Simulator::new(&model).unwrap().run(&Run { limits, ..Run::cases(100) }, &mut ()).unwrap_err();
     assert!(error.to_string().starts_with("endless loop"), "{error}");
 }
+
+#[test]
+fn a_loop_that_multiplies_its_tokens_before_an_or_join_is_stopped_early() {
+    let model = net("A = { split = 'or', next = [{ to = 'B' }, { to = 'C' }, { to = 'M' }] }
+        B.next = [{ to = 'A' }]\nC.next = [{ to = 'A' }]\nM.join = 'or'");
+    let error = Simulator::new(&model).unwrap().run(&Run::cases(1), &mut ()).unwrap_err();
+    assert!(matches!(error, flowtwin_simulate::Error::EndlessLoop { steps: ..20_000, .. }), "{error}");
+}
