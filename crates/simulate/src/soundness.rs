@@ -15,8 +15,8 @@ use crate::marking::{Counts, Marking};
 const MOST_STATES: usize = 50_000;
 /// For all nets together. It bounds the search where each marking is costly, with many flows or OR joins.
 const MOST_WORK: usize = 1_500_000;
-/// Looking ahead from a marking costs about as much as this many moves.
-const WORK_OF_GENERAL_OR: usize = 50;
+/// Looking ahead from a marking can cost as much as this many moves.
+const WORK_OF_GENERAL_OR: usize = 500;
 /// An OR split with more flows is tried with each alone and with all together.
 const MOST_COMBINED: usize = 8;
 
