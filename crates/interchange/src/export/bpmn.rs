@@ -28,18 +28,21 @@ pub(super) struct Process<'a> {
     pub diagram: Diagram,
 }
 
-/// With `marks_automatic`, work that needs nobody, in a model that has people, becomes a service task.
+/// For editors, the parameters are an extension of the process, which they keep on saving, and work that needs
+/// nobody is a service task if the model has people. BIMP has its parameters at the end of the file.
 pub(super) fn write(
     model: &Model,
     diagrams: &[Process],
     parameters: Option<Tag>,
-    marks_automatic: bool,
+    is_for_editors: bool,
 ) -> String {
     let name = model.name.as_str();
+    let extension = parameters.clone().filter(|_| is_for_editors);
+    let extension = extension.map(|parameters| Tag::new("extensionElements").child(parameters));
     let process_of = |subnet: &str| diagrams.iter().position(|process| process.subnet == Some(subnet));
     let is_automatic = |activity: &str| {
         let needs_nobody = |activity| model.performers(activity).next().is_none();
-        marks_automatic
+        is_for_editors
             && !model.resources.is_empty()
             && model.activities.get(activity).is_some_and(needs_nobody)
     };
@@ -75,6 +78,7 @@ pub(super) fn write(
             .with("id", format!("process_{number}"))
             .with_some("name", name)
             .with("isExecutable", false)
+            .children(extension.clone().filter(|_| subnet.is_none()))
             .children(lanes)
             .children(shapes)
             .children(links)
@@ -92,7 +96,7 @@ pub(super) fn write(
         .children(pool)
         .children(processes)
         .children(diagrams.iter().enumerate().map(|(number, process)| drawing(number, &process.diagram)))
-        .children(parameters)
+        .children(parameters.filter(|_| !is_for_editors))
         .document()
 }
 

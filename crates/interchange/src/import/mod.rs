@@ -88,6 +88,7 @@ impl Design {
         let Document { root, guesses } = document;
         let of_organisation = organisation.iter().flat_map(|organisation| &organisation.warnings);
         guesses.iter().chain(of_organisation).for_each(|warning| draft.unsupported.say(warning));
+        let is_for_prosimos = draft.parameters.is_some();
         if root.is("pnml") {
             pnml::read(root, &mut draft)?;
         } else if root.is("definitions") {
@@ -97,6 +98,9 @@ impl Design {
         }
         if draft.model.activities.is_empty() {
             return Err(root.fault("the design has no task that does any work"));
+        }
+        if is_for_prosimos {
+            prosimos::report_shared_paths(&mut draft);
         }
         if let Some(organisation) = organisation {
             staff::employ(organisation, &mut draft);

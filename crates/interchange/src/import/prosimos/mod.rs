@@ -8,14 +8,14 @@ mod times;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use flowtwin_model::{Calendar, WhenClosed, parse_text, read_text};
+use flowtwin_model::{Calendar, Join, Split, WhenClosed, parse_text, read_text};
 use serde_json::Value;
 
 use super::draft::Draft;
 use super::parameters::Parameters;
 use crate::Error;
 use crate::error::Fault;
-use crate::nets::unused_name;
+use crate::nets::{reachable, unused_name};
 use crate::remarks::quoted;
 use crate::xml::Element;
 use data::Attributes;
@@ -144,4 +144,27 @@ fn arrivals(file: &File, draft: &mut Draft) -> Result<(), String> {
     draft.model.calendars.insert(name.clone(), calendar);
     (draft.model.arrivals.calendar, draft.model.arrivals.when_closed) = (Some(name), WhenClosed::Postpone);
     Ok(())
+}
+
+/// Prosimos works out a thread's times ahead, and lets no other thread pass a node before it. Here they do not wait.
+pub(super) fn report_shared_paths(draft: &mut Draft) {
+    let net = &draft.model.net;
+    let passes_on = |node: &str| net.tasks.get(node).is_none_or(|task| task.join == Join::Xor);
+    let takes_time =
+        |node: &str| net.tasks.get(node).is_some_and(|task| !task.silent || task.delay.is_some());
+    for task in net.tasks.values().filter(|task| task.split != Split::Xor) {
+        let branches = task.next.iter().map(|flow| flow.to.as_str()).filter(|&first| passes_on(first));
+        let mut reached = HashMap::<&str, usize>::new();
+        for first in branches {
+            let mut nodes = reachable(net, first, passes_on);
+            nodes.insert(first);
+            nodes.into_iter().for_each(|node| *reached.entry(node).or_default() += 1);
+        }
+        if reached.into_iter().any(|(node, branches)| branches > 1 && takes_time(node)) {
+            draft.unsupported.say(
+                "parallel threads run into the same path without a join; there Prosimos holds one back for the \
+                 other, so its cases take longer",
+            );
+        }
+    }
 }
