@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use flowtwin::{
     Cancellation, CompareOptions, Comparison, DiscoverOptions, ErrorKind, Log, Model, Monitor, Part,
-    Pipeline, Progress, ReadOptions, Report, Scenario, SimulateOptions,
+    Pipeline, Progress, ReadOptions, Report, RunCache, Scenario, SimulateOptions,
 };
 
 use crate::compare::office;
@@ -18,6 +18,36 @@ fn sources(folder: &Path) -> Vec<String> {
             |path| if path.is_dir() { sources(&path) } else { vec![std::fs::read_to_string(path).unwrap()] },
         )
         .collect()
+}
+
+#[test]
+fn a_cache_changes_no_comparison_and_alternatives_change_only_its_ranges() {
+    let (model, cache) = (Model::discover(repository("sample-logs/claims.xes")).unwrap(), RunCache::new());
+    let usual = |factor: f64| {
+        let scenario = format!("name = 'busy'\narrival_factor = {factor:?}").parse::<Scenario>().unwrap();
+        CompareOptions::new().scenario(scenario).cases(100).replications(2)
+    };
+    let day = flowtwin::Duration::from_hours(24.0);
+    for options in [
+        usual(1.1).without_alternatives(true),
+        usual(1.1),
+        usual(1.1).replications(4),
+        usual(1.0),
+        usual(1.100001),
+        usual(1.1).seed(2),
+        usual(1.1).cases(120),
+        usual(1.1).deadline(day),
+        usual(1.1).warm_up(flowtwin::WarmUp::Given(day)),
+        usual(1.1).replications(None).batches(2),
+    ] {
+        assert_eq!(
+            options.run(&model).unwrap().to_json(),
+            options.cache(&cache).run(&model).unwrap().to_json()
+        );
+    }
+    let [with, without] = [false, true].map(|yes| usual(1.1).without_alternatives(yes).run(&model).unwrap());
+    assert_eq!(with.figure("busy", "flow_time"), without.figure("busy", "flow_time"));
+    assert!(with.to_json().contains("\"plausible\"") && !without.to_json().contains("\"plausible\""));
 }
 
 #[test]

@@ -14,7 +14,7 @@ use crate::options::engine_limits;
 use crate::report::{Content, origin, to_value};
 use crate::{
     Diagnostic, Duration, Error, ErrorKind, Estimate, Limits, Model, Moment, Monitor, OutputFile, Part,
-    Report, Scenario, Share, WarmUp,
+    Report, RunCache, Scenario, Share, WarmUp,
 };
 
 /// What is compared with the as-is model, and how each is run.
@@ -37,6 +37,8 @@ pub struct CompareOptions {
     candidates: Vec<String>,
     runs: Runs,
     limits: Option<Limits>,
+    cache: Option<RunCache>,
+    without_alternatives: bool,
     monitor: Monitor,
 }
 
@@ -83,7 +85,16 @@ impl CompareOptions {
         self
     }
 
+    /// Takes runs from this cache where it has them, and adds the others to it.
+    #[must_use]
+    pub fn cache(mut self, cache: &RunCache) -> Self {
+        self.cache = Some(cache.clone());
+        self
+    }
+
     setters! { switches:
+        /// Runs only the model itself and not the others that its log allows: quicker, but without plausible ranges.
+        without_alternatives => without_alternatives;
         /// Ranks the as-is model's parameters by what 10% less or more does to flow time.
         sensitivity => sensitivity;
         /// Finds the front of staff cost against flow time, by adding, removing and moving people and changing hours.
@@ -131,6 +142,8 @@ impl CompareOptions {
     fn plan(&self, model: &Model) -> Result<Plan, Error> {
         let options = self.runs.options(&model.stage).map_err(Error::options)?;
         let mut study = Study::new(model.for_runs(&self.monitor));
+        study.cache.clone_from(&self.cache);
+        study.without_alternatives = self.without_alternatives;
         self.scenarios.iter().try_for_each(|scenario| study.add_scenario(scenario.0.clone()))?;
         if self.sensitivity {
             study.add_sensitivity()?;

@@ -12,6 +12,7 @@ mod error;
 mod explain;
 mod export;
 mod forecast;
+mod fragment;
 mod known;
 mod log;
 mod model;
@@ -34,7 +35,7 @@ pub use error::{Error, ErrorKind};
 pub use explain::{ExplainOptions, Explanation};
 pub use export::{Export, ExportFormat};
 pub use flowtwin_experiment::forecast::Deadline;
-pub use flowtwin_experiment::study::{Part, Share, WarmUp};
+pub use flowtwin_experiment::study::{Part, RunCache, Share, WarmUp};
 /// The polars frame that a [`Log`] comes from and goes to.
 pub use flowtwin_log::DataFrame;
 pub use flowtwin_model::{Diagnostic, Duration, Kind as DiagnosticKind, Moment, Severity, Subject};

@@ -43,7 +43,7 @@ pub trait Report: Content {
 
 /// What a result says. It displays as plain text.
 #[derive(Debug, Clone)]
-pub struct Document(flowtwin_report::Document);
+pub struct Document(pub(crate) flowtwin_report::Document);
 
 impl Document {
     /// The text, with ANSI codes for bold type and colour.

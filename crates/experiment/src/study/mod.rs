@@ -4,6 +4,7 @@
 //! observations, and [`Findings`] are computed from settings and observations alone, so that shards
 //! of the runs can be merged anywhere.
 
+mod cache;
 mod findings;
 mod front;
 mod kpi;
@@ -23,6 +24,7 @@ mod variants;
 mod warnings;
 
 use crate::Error;
+pub use cache::RunCache;
 pub use findings::{
     Alternative, Difference, Figure, Findings, Influence, Series, SweepPoint, SweepResult, Verdict,
 };

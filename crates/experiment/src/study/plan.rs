@@ -6,6 +6,7 @@ use jiff::Timestamp;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::cache::CachedRuns;
 use super::observation::keeps_growing;
 use super::overload::is_saturated;
 use super::timeline::{Timeline, transient_length};
@@ -186,7 +187,8 @@ pub(super) fn shifted(time: Timestamp, seconds: f64) -> Timestamp {
 }
 
 /// What a few runs from an empty start show about one variant.
-struct Pilot {
+#[derive(Clone)]
+pub(super) struct Pilot {
     warm_up: f64,
     work_in_progress: f64,
     steady: bool,
@@ -250,7 +252,12 @@ impl Study {
         Ok((seconds / unit).ceil() * unit)
     }
 
-    fn pilot(
+    fn pilot(&self, variant: usize, built: &(Model, Simulator), settings: &Settings) -> Result<Pilot, Error> {
+        let runs = CachedRuns::of(self.cache.as_ref(), &built.0, settings);
+        runs.pilot(variant == 0, || self.run_pilot(variant, built, settings))
+    }
+
+    fn run_pilot(
         &self,
         variant: usize,
         (model, simulator): &(Model, Simulator),

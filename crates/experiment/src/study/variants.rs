@@ -6,6 +6,7 @@ use flowtwin_model::{Applied, Diagnostic, Duration, Kind, Model, Parameter, Scen
 use jiff::Timestamp;
 use rayon::prelude::*;
 
+use super::cache::{CachedRuns, RunCache};
 use super::layout::{Description, Layout, ParameterLayout, SweepLayout};
 use super::observation::{Observation, values};
 use super::plan::in_order;
@@ -47,6 +48,8 @@ pub struct Study {
     pub(super) changes: Vec<Vec<Scenario>>,
     pub(super) layout: Layout,
     pub(super) staffing: Option<StaffingGoal>,
+    pub cache: Option<RunCache>,
+    pub without_alternatives: bool,
     pub(super) seeks_front: bool,
 }
 
@@ -59,7 +62,15 @@ impl Study {
             descriptions: [(0, as_is)].into(),
             ..Layout::default()
         };
-        Self { model, changes: vec![Vec::new()], layout, staffing: None, seeks_front: false }
+        Self {
+            model,
+            changes: vec![Vec::new()],
+            layout,
+            staffing: None,
+            seeks_front: false,
+            cache: None,
+            without_alternatives: false,
+        }
     }
 
     pub fn model(&self) -> &Model {
@@ -266,10 +277,16 @@ impl Study {
     ) -> Result<Vec<Observation>, Error> {
         let (model, simulator) = self.build(variant)?;
         let others = self.alternatives_of(variant)?;
+        let cached = |model| CachedRuns::of(self.cache.as_ref(), model, settings);
+        let (own_runs, other_runs) =
+            (cached(&model), Vec::from_iter(others.iter().map(|other| cached(&other.0))));
         in_order(replications.par_iter().map(|&replication| {
-            let observe = |model, simulator| Observation::make(model, simulator, settings, replication);
-            let observation = observe(&model, &simulator).and_then(|own| {
-                let others = others.iter().map(|(model, simulator)| observe(model, simulator));
+            let observe = |model, simulator, runs: &CachedRuns| {
+                runs.observation(replication, || Observation::make(model, simulator, settings, replication))
+            };
+            let observation = observe(&model, &simulator, &own_runs).and_then(|own| {
+                let others = others.iter().zip(&other_runs);
+                let others = others.map(|((model, simulator), runs)| observe(model, simulator, runs));
                 Ok(Observation { others: others.collect::<Result<_, _>>()?, ..own })
             });
             watcher.advance();
@@ -279,6 +296,9 @@ impl Study {
 
     /// The variant in each other model that the log allows.
     fn alternatives_of(&self, variant: usize) -> Result<Vec<(Model, Simulator)>, Error> {
+        if self.without_alternatives {
+            return Ok(Vec::new());
+        }
         let whole = self.changes[variant].iter().find_map(Scenario::replacement);
         let build = |other: Model| {
             let model = if whole.is_some() { other } else { applied(&other, &self.changes[variant])? };

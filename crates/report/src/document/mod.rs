@@ -1,6 +1,7 @@
 //! What a document is made of. All strings are plain text.
 
 mod chart;
+mod fragment;
 mod html;
 mod map;
 mod names;
