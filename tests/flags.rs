@@ -188,7 +188,8 @@ fn every_command_with_flags_is_tried() {
         line.strip_prefix("  ")?.split(' ').next().filter(|name| !name.starts_with('-'))
     });
     assert!(commands.len() > CALLS.len());
-    for command in commands.iter().filter(|command| !flags_of(&scratch, command).is_empty()) {
+    // `serve` never ends by itself, so serve.rs tries its flags.
+    for command in commands.iter().filter(|name| *name != "serve" && !flags_of(&scratch, name).is_empty()) {
         assert!(
             CALLS.iter().any(|call| call.starts_with(&format!("{command} "))),
             "{command} is not in CALLS"

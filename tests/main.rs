@@ -20,5 +20,6 @@ mod pipelines;
 mod reading;
 mod replay;
 mod round_trip;
+mod serve;
 mod usage;
 mod workload;

@@ -1,21 +1,15 @@
 // Opens the pages that the binary writes in headless Chromium and uses them as a reader would.
-// FLOWTWIN_BINARY names the binary and CHROMIUM the browser, if they are not the usual ones.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { join } from "node:path";
 import { after, before, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { pathToFileURL } from "node:url";
+import { DESKTOP, MARKUP, PHONE, binary, launch, root } from "./browser.js";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
-const binary = resolve(root, process.env.FLOWTWIN_BINARY ?? "target/release/flowtwin");
 const folder = mkdtempSync(join(tmpdir(), "flowtwin-"));
-const MARKUP = "<img src=x onerror=alert(1)>";
-const DESKTOP = { width: 1280, height: 900 };
-const PHONE = { width: 375, height: 700 };
 
 /** @type {import("playwright-core").Browser} */
 let browser;
@@ -41,8 +35,7 @@ before(async () => {
   flowtwin("workload log.csv --report workload.html");
   flowtwin("compare out/model.json busy.toml --report compare.html");
   flowtwin("forecast out/model.json --state log.csv --scenario busy.toml --report forecast.html");
-  const onPath = (process.env.PATH ?? "").split(delimiter).map((directory) => join(directory, "chromium"));
-  browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) });
+  browser = await launch();
 });
 
 after(async () => {

@@ -19,6 +19,7 @@ mod merge;
 mod output;
 mod reading;
 mod run;
+mod serve;
 mod simplify;
 mod simulate;
 mod studies;
@@ -38,6 +39,7 @@ pub use output::Outputs;
 const EXAMPLES: &str = "\
 Examples:
   flowtwin run log.xes.gz -o out                    model, validation and report of a log
+  flowtwin serve log.xes.gz                         ask what if in the browser
   flowtwin compare out/model.json more-staff.toml   what if
   flowtwin forecast out/model.json --state log.csv  what next
   flowtwin help compare                             the options of one command
@@ -56,6 +58,7 @@ struct Cli {
 #[allow(clippy::large_enum_variant, reason = "there is only ever one")]
 enum Command {
     Run(run::Args),
+    Serve(serve::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
     Discover(discover::Args),
@@ -78,6 +81,7 @@ impl Command {
     fn run(self) -> anyhow::Result<()> {
         match self {
             Self::Run(args) => run::run(args),
+            Self::Serve(args) => serve::run(args),
             Self::Inspect(args) => inspect::run(args),
             Self::Convert(args) => convert::run(args),
             Self::Discover(args) => discover::run(args),

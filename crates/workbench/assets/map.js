@@ -1,0 +1,92 @@
+// The report's process map, with boxes that can be pressed and that show the scenario's waiting.
+
+import { element, fill, reportSections } from "./dom.js";
+import { duration } from "./format.js";
+import { control } from "./report.js";
+
+/** A pointer that moved further was dragging the map. */
+const CLICK_PIXELS = 5;
+
+export class ProcessMap {
+  element = element("section", { className: "process", ariaLabel: "Process map" });
+  /** @type {{ name: string, box: SVGElement }[]} */
+  #steps = [];
+  #isControlled = false;
+
+  /**
+   * @param {import("./server.js").Model} model
+   * @param {(activity: string) => void} choose
+   */
+  constructor({ report, is_validated }, choose) {
+    const map = reportSections(report).querySelector(".map");
+    if (!map) {
+      fill(this.element, element("p", { className: "note" }, "No case of this model does any work, so it has no map."));
+      return;
+    }
+    // Of the report's two sides the first is kept: the log or, without one, a run of the model.
+    map.querySelectorAll(".share .simulated").forEach((part) => part.remove());
+    if (!is_validated) map.querySelectorAll(".arrow title, .share title").forEach((title) => title.remove());
+    map.querySelectorAll("svg[role=img]").forEach((svg) => (svg.role = "group"));
+    const source = is_validated ? "the log" : "a run of the model as it is";
+    map.querySelector(".legend")?.replaceChildren(`Press an activity to change it. Arrows give what started next in ${source}, and shading where it waited most.`);
+    for (const box of map.querySelectorAll("g")) {
+      const name = box.dataset.activity;
+      if (name === undefined) continue;
+      [box.tabIndex, box.role, box.ariaLabel] = [0, "button", `Change ${name}`];
+      let pressedAt = { screenX: 0, screenY: 0 };
+      box.addEventListener("pointerdown", (event) => (pressedAt = event));
+      box.addEventListener("click", (event) => {
+        const moved = Math.hypot(event.screenX - pressedAt.screenX, event.screenY - pressedAt.screenY);
+        if (event.detail === 0 || moved <= CLICK_PIXELS) choose(name);
+      });
+      box.addEventListener("keydown", (event) => {
+        if (event.key !== "Enter" && event.key !== " ") return;
+        event.preventDefault();
+        choose(name);
+      });
+      write(box, "", "");
+      this.#steps.push({ name, box });
+    }
+    this.element.append(map);
+  }
+
+  /** The map can be fitted only once it is on the page. */
+  show() {
+    if (!this.#isControlled) control(this.element);
+    this.#isControlled = true;
+  }
+
+  /**
+   * @param {"chosen" | "changed"} mark
+   * @param {(activity: string) => boolean} test
+   */
+  mark(mark, test) {
+    for (const { name, box } of this.#steps) box.classList.toggle(mark, test(name));
+  }
+
+  /**
+   * @param {import("./server.js").Answer} answer
+   * @param {(activity: string) => boolean} isSkipped
+   */
+  showWaiting({ figures, is_final }, isSkipped) {
+    const [asIs, scenario] = figures.scenarios.map((one) => new Map(Object.entries(one.waiting_time_by_activity)));
+    const about = is_final ? "" : "≈";
+    for (const { name, box } of this.#steps) {
+      const [before, after] = [asIs?.get(name), scenario?.get(name)];
+      const hasChanged = after && (!before || ["higher", "lower"].includes(after.difference?.verdict ?? ""));
+      const [first, second] = [before, after].map((figure) => figure && (figure.mean > 0 ? `waits ${about}${duration(figure.mean)}` : "no wait"));
+      const outcome = isSkipped(name) ? "→ skipped" : before && scenario && !after ? "→ not reached" : hasChanged && first !== second ? `→ ${second}` : "";
+      write(box, first ?? "not reached", outcome);
+    }
+  }
+}
+
+/**
+ * @param {SVGElement} box
+ * @param {string} today
+ * @param {string} scenario
+ */
+function write(box, today, scenario) {
+  box.querySelector("text.real")?.replaceChildren(today);
+  box.querySelector("text.simulated")?.replaceChildren(scenario);
+}
