@@ -138,6 +138,22 @@ impl Events {
     pub fn write(&self, format: LogFormat, writer: impl Write + Send) -> Result<(), Error> {
         Ok(flowtwin_log::write_events(&self.events, format.0, writer)?)
     }
+
+    /// What their XES file has, and a file that is [written](Self::write) in this format lacks.
+    pub fn left_out(&self, format: LogFormat) -> Vec<Diagnostic> {
+        not_exported(&self.events.left_out(format.0))
+    }
+}
+
+impl Log {
+    /// What its XES file has, and a file of its work items lacks.
+    pub fn left_out(&self) -> Vec<Diagnostic> {
+        not_exported(&self.import.left_out)
+    }
+}
+
+fn not_exported(messages: &[String]) -> Vec<Diagnostic> {
+    messages.iter().map(|message| Diagnostic::note(crate::DiagnosticKind::NotExported, message)).collect()
 }
 
 impl fmt::Debug for Events {

@@ -9,6 +9,7 @@ pub(crate) mod xes {
     pub const RESOURCE: &str = "org:resource";
     pub const TIMESTAMP: &str = "time:timestamp";
     pub const TRANSITION: &str = "lifecycle:transition";
+    pub const STATE: &str = "lifecycle:state";
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

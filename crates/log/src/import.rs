@@ -18,6 +18,8 @@ pub struct Import {
     /// Cases in which no item has ended yet, which a [`WorkLog`] cannot hold.
     pub open_cases: OpenCases,
     pub summary: Summary,
+    /// What its XES file has, and a file of its work items lacks.
+    pub left_out: Vec<String>,
     /// By real name, once the resources have them.
     pub(crate) pseudonyms: rustc_hash::FxHashMap<String, std::sync::Arc<str>>,
 }
@@ -92,5 +94,6 @@ fn prepare(raw: Raw, options: &ReadOptions, findings: &mut Findings) -> Result<(
     }
     effects.extend(filter::apply(&options.filters, &mut events, &mut log, &mut open_cases, findings)?);
     let summary = Summary::new(&events, &log, &open_cases, effects, std::mem::take(findings));
-    Ok((Import { log, open_cases, summary, pseudonyms: Default::default() }, events))
+    let left_out = events.header.lost_elsewhere();
+    Ok((Import { log, open_cases, summary, left_out, pseudonyms: Default::default() }, events))
 }

@@ -30,6 +30,7 @@ mod until;
 mod value;
 mod work_log;
 mod write;
+mod xes_header;
 
 pub use builder::{NewItem, WorkLogBuilder};
 pub use error::{Cause, Error, Place};

@@ -31,8 +31,14 @@ const WORDS: [(Transition, &str, &str); 8] = [
 
 /// What a status column says of an item, without spaces. Such words often describe the case instead.
 const STATUSES: [(Transition, &str); 6] = [
-    (Transition::Schedule, "new open created queued pending todo notstarted opennotrunningready"),
-    (Transition::Assign, "opennotrunningassigned opennotrunningreserved"),
+    (
+        Transition::Schedule,
+        "new open created queued pending todo notstarted opennotrunning opennotrunningready",
+    ),
+    (
+        Transition::Assign,
+        "opennotrunningassigned opennotrunningreserved opennotrunningsuspendedassigned opennotrunningsuspendedreserved",
+    ),
     (
         Transition::Start,
         "inprogress workinprogress running active working processing openrunning openrunninginprogress gestartet \
@@ -42,6 +48,7 @@ const STATUSES: [(Transition, &str); 6] = [
     (
         Transition::Complete,
         "closed resolved success succeeded stopped closedcompleted closedcompletedsuccess closedcompletedfailed ende \
+         completedsuccess completedfailed \
          beendet abgeschlossen erledigt fertig einde voltooid afgerond fin terminé finalizado completado fine",
     ),
     (
@@ -50,6 +57,31 @@ const STATUSES: [(Transition, &str); 6] = [
          closedcancelledterminated abgebrochen annulé cancelado",
     ),
 ];
+
+/// All that a lifecycle word says.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Meaning {
+    pub transition: Transition,
+    pub is_standard: bool,
+    /// It names the state that the item is in from now on, however it came there.
+    pub is_state: bool,
+    pub aborts_case: bool,
+}
+
+impl Meaning {
+    pub const COMPLETE: Self =
+        Self { transition: Transition::Complete, is_standard: true, is_state: false, aborts_case: false };
+
+    pub fn of(word: &str) -> Self {
+        let (transition, is_standard) = Transition::of(word);
+        Self {
+            transition,
+            is_standard,
+            is_state: Transition::of_lifecycle_word(word).is_none(),
+            aborts_case: ["pi_abort", "abort_case"].iter().any(|other| other.eq_ignore_ascii_case(word)),
+        }
+    }
+}
 
 impl Transition {
     /// A word's meaning in any letter case, and whether it is a standard one.

@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use flowtwin_log::{Field, Layout, LogWriter, OutputFormat, Record, Value, ValueType};
+use flowtwin_log::{Field, Format, Layout, LogWriter, OutputFormat, Record, Value, ValueType};
 use flowtwin_model::{Datum, Model, Task, ValueSource};
 use flowtwin_simulate::{Budget, CaseEnd, Item, Kpis, Run, Simulator, Sink};
 use smallvec::SmallVec;
@@ -48,6 +48,8 @@ fn write(
         writer: LogWriter::new(out, format, layout),
         simulator,
         types,
+        // OpenXES on Java 8 takes all digits of a fraction for milliseconds.
+        resolution: if matches!(format.format(), Format::Xes | Format::Mxml) { 1000 } else { 1 },
         id: (u64::MAX, String::new()),
         failure: Ok(()),
     };
@@ -130,6 +132,8 @@ struct Writing<'a, W: Write> {
     writer: LogWriter<W>,
     simulator: &'a Simulator,
     types: Vec<ValueType>,
+    /// Of the times that are written, in microseconds.
+    resolution: i64,
     /// The last case and its id.
     id: (u64, String),
     failure: io::Result<()>,
@@ -159,11 +163,12 @@ impl<W: Write> Sink for Writing<'_, W> {
             (value, _) => text.as_deref().map(Value::Text).or(value),
         });
         let values: SmallVec<[Option<Value>; 8]> = values.collect();
+        let time = |time: i64| Some(time - time.rem_euclid(self.resolution));
         let record = Record {
             resource: item.resource.map(|resource| self.simulator.resources()[resource as usize].as_str()),
-            enabled: Some(item.enabled),
-            start: Some(item.start),
-            end: Some(item.end),
+            enabled: time(item.enabled),
+            start: time(item.start),
+            end: time(item.end),
             outcome: outcome_of(item),
             values: &values,
             ..Record::new(&self.id.1, &self.simulator.activities()[item.activity as usize])

@@ -9,7 +9,8 @@ use crate::groups::Groups;
 use crate::mapping;
 use crate::read::{Raw, Traces};
 use crate::table::Texts;
-use crate::{Guesses, ReadOptions};
+use crate::xes_header::Scope;
+use crate::{Format, Guesses, ReadOptions};
 
 impl Events {
     pub(crate) fn new(mut raw: Raw, options: &ReadOptions, findings: &mut Findings) -> Result<Self> {
@@ -68,6 +69,13 @@ impl Events {
             findings
                 .note("--duration-unit has no effect, as no column of durations in plain numbers was read.");
         }
+        if raw.format == Format::Xes {
+            for (scope, table) in [(Scope::Event, &raw.events), (Scope::Trace, &trace_attributes)] {
+                let texts =
+                    table.names.iter().zip(&table.columns).filter(|(_, cells)| cells.texts().is_some());
+                raw.header.texts.extend(texts.map(|(name, _)| (scope, name.to_owned())));
+            }
+        }
         let mut typing = attributes::Typing::new(raw.format, &raw.events, &clock, options, findings);
         let numbers =
             numbered.into_iter().zip(numbers.map(|cells| cells.map(|cells| typing.column("", cells, rows))));
@@ -109,6 +117,7 @@ impl Events {
                 step_columns: mapping.steps,
             },
             timezone: clock.zone,
+            header: raw.header,
             artificial: vec![],
             attributes: Frame::new(rows, attributes)?,
             case_attributes: of_cases,

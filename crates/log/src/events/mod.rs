@@ -22,6 +22,7 @@ use crate::findings::{Fault, Findings};
 use crate::groups::Groups;
 use crate::table::{NO_TEXT, Texts};
 use crate::transition::Transition;
+use crate::xes_header::XesHeader;
 use crate::{ColumnNames, Format, Guesses, Micros};
 
 #[derive(Debug)]
@@ -30,6 +31,7 @@ pub struct Events {
     pub(crate) sources: ColumnNames,
     pub(crate) guesses: Guesses,
     pub(crate) timezone: TimeZone,
+    pub(crate) header: XesHeader,
     /// The codes of the activities that only mark where a case starts or ends.
     pub(crate) artificial: Vec<u32>,
     /// One row for each event, and the standard columns that the log has.

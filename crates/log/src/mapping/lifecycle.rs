@@ -24,7 +24,8 @@ pub(super) fn by_exact_name(table: &Table, mapping: &mut Mapping) {
     mapping.offer_by_name(Column::Lifecycle, table, |index, fit| {
         let words = table.columns[index].texts().filter(|_| fit.is_exact());
         words.is_some_and(|words| {
-            share_known(words, |word| Transition::of_lifecycle_word(word).is_some()) >= 0.5
+            share_known(words, |word| Transition::of_lifecycle_word(word).is_some() || Transition::of(word).1)
+                >= 0.5
         })
     });
 }

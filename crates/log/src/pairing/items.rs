@@ -1,10 +1,12 @@
 //! Walks a log's events case by case, and collects its finished and open items.
 
+use rustc_hash::FxHashMap;
+
 use super::lifecycle::{Draft, Event, Pairing};
 use crate::columns::Column;
 use crate::events::{Events, View};
 use crate::findings::{Fault, Findings};
-use crate::transition::Transition;
+use crate::transition::{Meaning, Transition};
 use crate::{Micros, NewItem, OpenItem, Outcome, SECOND, Value, WorkItem};
 
 /// Cases, activities and resources are still the codes of [`Events`].
@@ -18,8 +20,8 @@ pub(super) struct Items {
 
 struct Walk<'a> {
     views: [View<'a>; Column::ALL.len()],
-    /// For each lifecycle word: its meaning, and whether it is standard.
-    meanings: Vec<(Transition, bool)>,
+    /// For each lifecycle word.
+    meanings: Vec<Meaning>,
     /// For each activity, whether any of its events is a start.
     has_starts: Vec<bool>,
     keeps_rows: bool,
@@ -29,7 +31,7 @@ struct Walk<'a> {
 
 pub(super) fn collect(events: &Events, findings: &mut Findings) -> Items {
     let views = Column::ALL.map(|column| events.column(column));
-    let meanings = events.column(Column::Lifecycle).words().map(Transition::of).collect();
+    let meanings = events.column(Column::Lifecycle).words().map(Meaning::of).collect();
     let keeps_rows = events.attributes.views().next().is_some();
     let mut walk =
         Walk { views, meanings, has_starts: vec![], keeps_rows, items: Items::default(), findings };
@@ -41,16 +43,34 @@ pub(super) fn collect(events: &Events, findings: &mut Findings) -> Items {
             .code(row as usize)
             .is_some_and(|code| events.artificial.contains(&code))
     };
+    let (parent_of, mut merged) = (parents(events.column(Column::Instance)), 0);
     for (case, rows) in events.by_case.iter().enumerate() {
         pairing.begin_case();
         for &row in rows.iter().filter(|row| events.is_kept(**row) && !is_artificial(**row)) {
             walk.event(row, &mut pairing);
         }
+        merged += parent_of.as_ref().map_or(0, |parent_of| pairing.merge_parents(parent_of));
+        pairing.end_case();
         // Items with equal times keep the order of their events.
         pairing.drafts.sort_by_key(|draft| draft.ending);
         pairing.drafts.iter().for_each(|draft| walk.finish(case as u32, draft));
     }
+    if merged > 0 {
+        walk.findings.note(format!(
+            "Items that are logged as a parent such as 7 and its child 7.1, as YAWL does, were read as one: {merged}."
+        ));
+    }
     walk.items
+}
+
+/// For each instance such as "7.1" the code of "7". `None` if no instance has a parent.
+fn parents(instances: View<'_>) -> Option<Vec<Option<u32>>> {
+    fn parent(word: &str) -> Option<&str> {
+        word.rsplit_once('.').filter(|(_, number)| number.parse::<u32>().is_ok()).map(|(parent, _)| parent)
+    }
+    instances.words().find_map(parent)?;
+    let codes = FxHashMap::from_iter(instances.words().zip(0..));
+    Some(instances.words().map(|word| codes.get(parent(word)?).copied()).collect())
 }
 
 impl Walk<'_> {
@@ -62,9 +82,8 @@ impl Walk<'_> {
         self.views[column as usize].time(row)
     }
 
-    fn meaning(&self, row: usize) -> (Transition, bool) {
-        self.code(Column::Lifecycle, row)
-            .map_or((Transition::Complete, true), |code| self.meanings[code as usize])
+    fn meaning(&self, row: usize) -> Meaning {
+        self.code(Column::Lifecycle, row).map_or(Meaning::COMPLETE, |code| self.meanings[code as usize])
     }
 
     fn survey(&mut self, events: &Events) {
@@ -75,7 +94,7 @@ impl Walk<'_> {
                 self.findings.count(Fault::BlankCase, row);
             }
             instances += usize::from(self.code(Column::Instance, row).is_some());
-            match (self.meaning(row).0, self.code(Column::Activity, row)) {
+            match (self.meaning(row).transition, self.code(Column::Activity, row)) {
                 (Transition::Start, Some(activity)) => self.has_starts[activity as usize] = true,
                 (Transition::Complete | Transition::Abort, _) => has_ends = true,
                 _ => {}
@@ -86,8 +105,8 @@ impl Walk<'_> {
                 "The log records starts but no completions, so each item is taken to end at its start event.",
             );
             self.has_starts.fill(false);
-            let starts = self.meanings.iter_mut().filter(|(transition, _)| *transition == Transition::Start);
-            starts.for_each(|(transition, _)| *transition = Transition::Complete);
+            let starts = self.meanings.iter_mut().filter(|meaning| meaning.transition == Transition::Start);
+            starts.for_each(|meaning| meaning.transition = Transition::Complete);
         }
         // Some tools number events, not items, and then no two would pair.
         if instances == events.column(Column::Instance).words().count() {
@@ -116,12 +135,12 @@ impl Walk<'_> {
                 ..Draft::default()
             });
         };
-        let (transition, is_standard) = self.meaning(at);
-        if !is_standard && transition != Transition::Unknown {
+        let meaning = self.meaning(at);
+        if !meaning.is_standard && meaning.transition != Transition::Unknown {
             self.findings.count(Fault::NonstandardLifecycle, at);
         }
         if let Some(draft) =
-            pairing.add(&Event { row, activity, resource, instance, transition, time }, self.findings)
+            pairing.add(&Event { row, activity, resource, instance, meaning, time }, self.findings)
         {
             (draft.enabled, draft.start) = (enabled.or(draft.enabled), start.or(draft.start));
             draft.suspended =

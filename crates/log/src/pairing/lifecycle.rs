@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use crate::findings::{Fault, Findings};
-use crate::transition::Transition;
+use crate::transition::{Meaning, Transition};
 use crate::{Micros, Outcome};
 
 /// How many open items of an activity are searched for the event's own resource.
@@ -18,7 +18,7 @@ pub(super) struct Event {
     pub activity: u32,
     pub resource: Option<u32>,
     pub instance: Option<u32>,
-    pub transition: Transition,
+    pub meaning: Meaning,
     pub time: Micros,
 }
 
@@ -40,6 +40,12 @@ pub(super) struct Draft {
     pub ending: u64,
 }
 
+impl Draft {
+    fn first_time(&self) -> Option<Micros> {
+        self.enabled.or(self.start).or(self.end.map(|end| end.0))
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Stage {
     Waiting,
@@ -55,11 +61,14 @@ pub(super) struct Pairing {
     open: FxHashMap<(Stage, u32, Option<u32>), VecDeque<usize>>,
     pub has_start_events: bool,
     endings: u64,
+    /// When the case was aborted as a whole.
+    aborts: Vec<Micros>,
 }
 
 impl Pairing {
     pub fn begin_case(&mut self) {
         self.drafts.clear();
+        self.aborts.clear();
         if !self.open.is_empty() {
             self.open = FxHashMap::default();
         }
@@ -67,9 +76,11 @@ impl Pairing {
 
     /// Events must come in order of time. Returns the item that the event ended, if any.
     pub fn add(&mut self, event: &Event, findings: &mut Findings) -> Option<&mut Draft> {
-        match event.transition {
+        self.aborts.extend(event.meaning.aborts_case.then_some(event.time));
+        match event.meaning.transition {
             Transition::Schedule => _ = self.enable(event),
             Transition::Assign | Transition::Reassign => self.assign(event),
+            Transition::Start if event.meaning.is_state && self.pause(event) => {}
             Transition::Start => self.start(event),
             Transition::Suspend | Transition::Resume => {
                 if !self.pause(event) {
@@ -83,6 +94,44 @@ impl Pairing {
         None
     }
 
+    /// Ends the items that were open when their case was aborted, unless an event of their own has ended them.
+    pub fn end_case(&mut self) {
+        for draft in self.drafts.iter_mut().filter(|draft| !self.aborts.is_empty() && draft.end.is_none()) {
+            let latest = draft.enabled.max(draft.start).max(draft.suspended_since);
+            if let Some(&time) = self.aborts.get(self.aborts.partition_point(|&time| Some(time) < latest)) {
+                self.endings += 1;
+                (draft.end, draft.ending) = (Some((time, Outcome::Aborted)), self.endings);
+                draft.suspended += draft.suspended_since.take().map_or(0, |since| time - since);
+            }
+        }
+    }
+
+    /// YAWL logs an item twice: as a parent "7" that is scheduled but never started, and as its child "7.1" that
+    /// somebody does. The child takes over the enabled time. Returns how many parents have gone.
+    pub fn merge_parents(&mut self, parent_of: &[Option<u32>]) -> usize {
+        let mut parents = FxHashMap::<(u32, u32), Vec<usize>>::default();
+        for (index, draft) in self.drafts.iter().enumerate() {
+            if let (Some(instance), Some(_), None) = (draft.instance, draft.enabled, draft.start) {
+                parents.entry((draft.activity, instance)).or_default().push(index);
+            }
+        }
+        let mut is_parent = vec![false; self.drafts.len()];
+        for child in 0..self.drafts.len() {
+            let own = self.drafts[child];
+            let key = own.instance.and_then(|instance| Some((own.activity, parent_of[instance as usize]?)));
+            let Some(alike) = key.and_then(|key| parents.get(&key)) else { continue };
+            let before = alike.partition_point(|&parent| self.drafts[parent].enabled <= own.first_time());
+            let spans =
+                |&&parent: &&usize| self.drafts[parent].end.is_none_or(|end| Some(end.0) >= own.first_time());
+            if let Some(&parent) = alike[..before].last().filter(spans) {
+                (is_parent[parent], self.drafts[child].enabled) = (true, self.drafts[parent].enabled);
+            }
+        }
+        let mut goes = is_parent.iter();
+        self.drafts.retain(|_| goes.next() != Some(&true));
+        is_parent.len() - self.drafts.len()
+    }
+
     fn enable(&mut self, event: &Event) -> usize {
         let index = self.draft(event);
         (self.drafts[index].enabled, self.drafts[index].rows[2]) = (Some(event.time), Some(event.row));
@@ -92,7 +141,8 @@ impl Pairing {
 
     /// An assignment goes to a scheduled item, or else enables one. A reassignment only hands one over.
     fn assign(&mut self, event: &Event) {
-        let hands_over = event.transition == Transition::Reassign || event.instance.is_some();
+        let Meaning { transition, is_state, .. } = event.meaning;
+        let hands_over = transition == Transition::Reassign || is_state || event.instance.is_some();
         let waiting = self.find(Stage::Waiting, event, |draft| hands_over || !draft.is_assigned);
         let index = match waiting.or_else(|| self.find(Stage::Started, event, |_| hands_over)) {
             Some(index) => index,
@@ -116,7 +166,7 @@ impl Pairing {
     }
 
     fn pause(&mut self, event: &Event) -> bool {
-        let resumes = event.transition == Transition::Resume;
+        let resumes = event.meaning.transition != Transition::Suspend;
         let Some(index) =
             self.find(Stage::Started, event, |draft| draft.suspended_since.is_some() == resumes)
         else {

@@ -22,6 +22,7 @@ use jiff::tz::TimeZone;
 use crate::Format;
 use crate::error::{Cause, Result};
 use crate::table::{Table, Texts};
+use crate::xes_header::XesHeader;
 
 #[derive(Debug)]
 pub(crate) struct Raw {
@@ -31,6 +32,7 @@ pub(crate) struct Raw {
     pub traces: Option<Traces>,
     /// Each XES classifier's name and keys.
     pub classifiers: Vec<(String, Vec<String>)>,
+    pub header: XesHeader,
     /// The zone that the file itself names.
     pub zone: Option<TimeZone>,
 }
@@ -44,7 +46,7 @@ pub(crate) struct Traces {
 
 impl Raw {
     fn new(format: Format, events: Table) -> Self {
-        Self { format, events, traces: None, classifiers: vec![], zone: None }
+        Self { format, events, traces: None, classifiers: vec![], header: XesHeader::default(), zone: None }
     }
 }
 

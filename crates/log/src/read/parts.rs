@@ -141,10 +141,13 @@ pub(super) fn merge(parts: Vec<Part>, options: &ReadOptions, findings: &mut Find
     }
     let traces = Vec::from_iter(parts.iter().filter_map(|part| part.raw.traces.as_ref()));
     let traces = (!is_table).then(|| stack_traces(&traces, options, findings)).transpose()?;
-    let mut first = None;
+    let mut first = None::<Raw>;
     for Part { name, raw, findings: found } in parts {
         findings.add_part(&name, found);
-        first.get_or_insert(raw);
+        match &mut first {
+            Some(first) => first.header.add_part(raw.header),
+            None => first = Some(raw),
+        }
     }
     Ok(Raw { events, traces, ..first.ok_or(Cause::NoEvents)? })
 }

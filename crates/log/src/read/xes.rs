@@ -10,6 +10,7 @@ use super::xml::{TraceDialect, attributes, local_name};
 use crate::columns::xes::{NAME, TIMESTAMP};
 use crate::error::Cause;
 use crate::table::means_missing;
+use crate::xes_header::{Declaration, Scope, Subject, XesHeader, open_tag};
 use crate::{Format, Value};
 
 #[derive(Default)]
@@ -21,7 +22,9 @@ pub(super) struct Xes {
     nested: Vec<(String, Kind, String)>,
     /// The outermost open attribute's key, where it has not been put in `path` yet.
     outer_key: String,
-    classifiers: Vec<(String, Vec<String>)>,
+    header: XesHeader,
+    /// The tags that are open in the last declaration.
+    declared: Vec<&'static str>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,7 +34,10 @@ enum Element {
     Attribute,
     /// Holds the length of the path outside it.
     Nested(usize),
-    /// Extensions, the log's own attributes, and globals, whose values are placeholders.
+    /// Its attributes are placeholders.
+    Global(Scope),
+    /// An extension, a classifier, a global or log attribute, or something inside one.
+    Declared,
     Ignored,
 }
 
@@ -58,18 +64,19 @@ impl TraceDialect for Xes {
                 tables.open_event()?;
                 Element::Event
             }
-            (None, "classifier") => {
-                let [name, keys] = attributes(tag, ["name", "keys"])?;
-                self.classifiers.push((name.into(), classifier_keys(&keys)));
-                Element::Ignored
-            }
-            (None | Some(Element::Ignored), _) => Element::Ignored,
+            (None, "global") => Element::Global(scope_of(tag)?),
+            (None | Some(Element::Global(_) | Element::Declared), name) => self.declare(tag, name)?,
+            (Some(Element::Ignored), _) => Element::Ignored,
             (Some(parent @ (Element::Trace | Element::Event)), kind) => {
                 let [key, value] = key_and_value(tag)?;
                 if matches!(parent, Element::Trace) && key == NAME {
                     tables.id = value.into();
                 } else {
                     set(tables, &key, Kind::of(kind), &value)?;
+                }
+                if kind == "id" {
+                    let scope = if matches!(parent, Element::Trace) { Scope::Trace } else { Scope::Event };
+                    self.header.ids.insert((scope, key.to_string()));
                 }
                 self.outer_key.clear();
                 self.outer_key.push_str(&key);
@@ -88,17 +95,83 @@ impl TraceDialect for Xes {
             Some(Element::Event) => tables.close_event(),
             Some(Element::Attribute) if !self.nested.is_empty() => self.store_nested(tables)?,
             Some(Element::Nested(outside)) => self.path.truncate(outside),
+            Some(Element::Declared) => self.close_declared(),
             _ => {}
         }
         Ok(())
     }
 
     fn finish(self, tables: TraceTables<'_>) -> Raw {
-        Raw { classifiers: self.classifiers, ..tables.into_raw(Format::Xes) }
+        let classifiers =
+            self.header.declarations.iter().filter(|own| matches!(own.subject, Subject::Classifier(_)));
+        let classifiers = classifiers.map(|own| (own.name.clone(), own.keys.clone())).collect();
+        Raw { classifiers, header: self.header, ..tables.into_raw(Format::Xes) }
     }
 }
 
+/// What may stand outside the traces, besides globals.
+const DECLARED: [&str; 13] = [
+    "extension",
+    "classifier",
+    "string",
+    "date",
+    "int",
+    "long",
+    "float",
+    "double",
+    "boolean",
+    "id",
+    "list",
+    "container",
+    "values",
+];
+
+fn scope_of(tag: &BytesStart<'_>) -> Result<Scope, Cause> {
+    Ok(if attributes(tag, ["scope", ""])?[0] == "trace" { Scope::Trace } else { Scope::Event })
+}
+
 impl Xes {
+    #[cold]
+    fn declare(&mut self, tag: &BytesStart<'_>, name: &str) -> Result<Element, Cause> {
+        let Some(name) = DECLARED.into_iter().find(|known| *known == name) else {
+            return Ok(Element::Ignored);
+        };
+        let names = [["key", "value"], ["name", "prefix"], ["uri", "scope"], ["keys", ""]];
+        let values = names.iter().map(|&pair| attributes(tag, pair)).collect::<Result<Vec<_>, _>>()?;
+        let (names, values) = (names.as_flattened(), values.as_flattened());
+        let value = |wanted: &str| names.iter().position(|name| *name == wanted).map_or("", |at| &values[at]);
+        let xml = open_tag(name, names.iter().map(|&name| (name, value(name)))) + ">";
+        let (subject, known_by) = match (self.open.last(), name) {
+            (Some(Element::Declared), _) => (None, ""),
+            (Some(&Element::Global(scope)), _) => (Some(Subject::Global(scope)), "key"),
+            (_, "extension") => (Some(Subject::Extension), "prefix"),
+            (_, "classifier") => (Some(Subject::Classifier(scope_of(tag)?)), "name"),
+            _ => (Some(Subject::LogAttribute), "key"),
+        };
+        let declarations = &mut self.header.declarations;
+        declarations.extend(subject.map(|subject| Declaration {
+            subject,
+            name: value(known_by).to_owned(),
+            keys: classifier_keys(value("keys")),
+            xml: String::new(),
+        }));
+        declarations.last_mut().into_iter().for_each(|declaration| declaration.xml += &xml);
+        self.declared.push(name);
+        Ok(Element::Declared)
+    }
+
+    #[cold]
+    fn close_declared(&mut self) {
+        let Some((name, own)) = self.declared.pop().zip(self.header.declarations.last_mut()) else { return };
+        // Values are escaped, so the last bracket opens the last tag.
+        let last_tag = &own.xml[own.xml.rfind('<').unwrap_or(0)..];
+        if last_tag.starts_with("</") || last_tag.ends_with("/>") {
+            own.xml += &format!("</{name}>");
+        } else {
+            own.xml.insert(own.xml.len() - 1, '/');
+        }
+    }
+
     fn open_nested(&mut self, tag: &BytesStart<'_>, kind: &str) -> Result<Element, Cause> {
         let ([key, value], outside) = (key_and_value(tag)?, self.path.len());
         if kind != "values" {
@@ -114,6 +187,9 @@ impl Xes {
 
     /// Stores `outer/inner`; the values of a key that a list repeats are joined into one text.
     fn store_nested(&mut self, tables: &mut TraceTables<'_>) -> Result<(), Cause> {
+        if !self.header.nesting.contains(&self.outer_key) {
+            self.header.nesting.insert(self.outer_key.clone());
+        }
         self.nested.sort_by(|a, b| a.0.cmp(&b.0));
         for same in self.nested.chunk_by(|a, b| a.0 == b.0) {
             let key = format!("{}{}", self.outer_key, same[0].0);

@@ -6,8 +6,9 @@ use polars_core::frame::DataFrame;
 
 use super::OutputFormat;
 use super::table::TableWriter;
-use super::xml::{Entry, XmlWriter};
-use crate::columns::Column;
+use super::xml::{Entry, Schema, XmlWriter};
+use crate::Format;
+use crate::columns::{Column, xes};
 use crate::events::{Events, View};
 
 /// In XES and MXML, a row with a start and an end becomes two events, and one without a case is left out.
@@ -23,6 +24,25 @@ impl Events {
     /// One row for each event that no filter removed, with the columns that a table of them has.
     pub fn to_frame(&self) -> io::Result<DataFrame> {
         write_table(self, None, io::sink())
+    }
+
+    /// What their XES file has, and a file of this format lacks.
+    pub fn left_out(&self, format: OutputFormat) -> Vec<String> {
+        match format.format() {
+            Format::Xes => self.header.lost_in_xes(|scope, key| self.schema().has(scope, key)),
+            _ => self.header.lost_elsewhere(),
+        }
+    }
+
+    fn schema(&self) -> Schema<'_> {
+        let has_states = self.sources.lifecycle.as_deref() == Some(xes::STATE) && self.format == Format::Xes;
+        let attributes = self.attributes.views().map(|(name, _)| name);
+        Schema {
+            case_keys: self.case_attributes.views().map(|(name, _)| name).collect(),
+            event_keys: [Column::Suspended.header()].into_iter().chain(attributes).collect(),
+            lifecycle_key: if has_states { xes::STATE } else { xes::TRANSITION },
+            header: &self.header,
+        }
     }
 }
 
@@ -47,11 +67,10 @@ fn write_table(events: &Events, format: Option<OutputFormat>, out: impl Write) -
 }
 
 fn write_xml(events: &Events, format: OutputFormat, out: impl Write) -> io::Result<()> {
-    let suspended = (Column::Suspended.header(), events.column(Column::Suspended));
-    let (event_keys, of_events): (Vec<_>, Vec<View<'_>>) =
-        [suspended].into_iter().chain(events.attributes.views()).unzip();
-    let (case_keys, of_cases): (Vec<_>, Vec<View<'_>>) = events.case_attributes.views().unzip();
-    let mut xml = XmlWriter::new(out, format, &case_keys, &event_keys, &events.timezone);
+    let attributes = events.attributes.views().map(|(_, view)| view);
+    let of_events: Vec<View<'_>> = [events.column(Column::Suspended)].into_iter().chain(attributes).collect();
+    let of_cases: Vec<View<'_>> = events.case_attributes.views().map(|(_, view)| view).collect();
+    let mut xml = XmlWriter::new(out, format, &events.schema(), &events.timezone);
     let views = Column::ALL.map(|column| events.column(column));
     for (code, case) in
         events.column(Column::Case).words().enumerate().filter(|&(code, _)| events.is_case_kept(code))

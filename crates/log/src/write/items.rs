@@ -7,8 +7,8 @@ use polars_core::frame::DataFrame;
 
 use super::OutputFormat;
 use super::table::TableWriter;
-use super::xml::{Entry, XmlWriter};
-use crate::columns::Column;
+use super::xml::{Entry, Schema, XmlWriter};
+use crate::columns::{Column, xes};
 use crate::{Micros, Outcome, SECOND, Value, ValueType};
 
 /// What a log will hold. A table's columns must be known before its first row.
@@ -100,14 +100,13 @@ impl<W: Write> LogWriter<W> {
             let keys = |of_case| {
                 layout.fields.iter().filter(move |field| field.of_case == of_case).map(|field| &*field.name)
             };
-            let event_keys: Vec<_> = [Column::Suspended.header()].into_iter().chain(keys(false)).collect();
-            Target::Xml(XmlWriter::new(
-                out,
-                format,
-                &keys(true).collect::<Vec<_>>(),
-                &event_keys,
-                &layout.timezone,
-            ))
+            let schema = Schema {
+                case_keys: keys(true).collect(),
+                event_keys: [Column::Suspended.header()].into_iter().chain(keys(false)).collect(),
+                lifecycle_key: xes::TRANSITION,
+                header: &Default::default(),
+            };
+            Target::Xml(XmlWriter::new(out, format, &schema, &layout.timezone))
         } else {
             let texts = [Column::Case, Column::Activity, Column::Resource]
                 .map(|column| (column.header(), ValueType::Text));

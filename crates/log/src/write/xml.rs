@@ -9,19 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::output::Output;
 use super::{OutputFormat, csv};
-use crate::columns::xes::{INSTANCE, NAME, RESOURCE, TIMESTAMP, TRANSITION};
+use crate::columns::xes::{INSTANCE, NAME, RESOURCE, TIMESTAMP};
 use crate::names::unique;
 use crate::time::TimeFormatter;
+use crate::xes_header::{Scope, XesHeader};
 use crate::{Format, Micros, Value};
 
-const XES_HEAD: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
-<log xes.version="1849-2016" xes.features="" xmlns="http://www.xes-standard.org/">
-	<extension name="Concept" prefix="concept" uri="http://www.xes-standard.org/concept.xesext"/>
-	<extension name="Lifecycle" prefix="lifecycle" uri="http://www.xes-standard.org/lifecycle.xesext"/>
-	<extension name="Organizational" prefix="org" uri="http://www.xes-standard.org/org.xesext"/>
-	<extension name="Time" prefix="time" uri="http://www.xes-standard.org/time.xesext"/>
-	<classifier name="Activity" keys="concept:name"/>
-"#;
 const MXML_HEAD: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <WorkflowLog>
 <Source program="flowtwin"/>
@@ -73,27 +66,61 @@ pub(super) struct XmlWriter<W: Write> {
 struct Markup {
     is_xes: bool,
     times: TimeFormatter,
+    lifecycle_key: &'static str,
+    /// The XES types that values do not show, by key, for traces and for events.
+    types: [FxHashMap<String, &'static str>; 2],
+}
+
+/// The keys of a log, and what its XES file declared.
+pub(super) struct Schema<'a> {
+    pub case_keys: Vec<&'a str>,
+    pub event_keys: Vec<&'a str>,
+    pub lifecycle_key: &'static str,
+    pub header: &'a XesHeader,
+}
+
+impl Schema<'_> {
+    pub fn has(&self, scope: Scope, key: &str) -> bool {
+        match scope {
+            Scope::Trace => key == NAME || self.case_keys.contains(&key),
+            Scope::Event => self.standard_keys().contains(&key) || self.event_keys.contains(&key),
+        }
+    }
+
+    fn standard_keys(&self) -> [&'static str; 5] {
+        [NAME, RESOURCE, self.lifecycle_key, INSTANCE, TIMESTAMP]
+    }
+
+    fn types(&self, scope: Scope) -> FxHashMap<String, &'static str> {
+        let texts = self.header.texts.iter().map(|key| (key, "<string key=\""));
+        let keys = texts.chain(self.header.ids.iter().map(|key| (key, "<id key=\"")));
+        let is_own = |key: &str| !self.standard_keys().contains(&key);
+        keys.filter(|(key, _)| key.0 == scope && is_own(&key.1))
+            .map(|(key, tag)| (key.1.clone(), tag))
+            .collect()
+    }
 }
 
 impl<W: Write> XmlWriter<W> {
     /// An attribute that has a standard key's name gets a number.
-    pub fn new(
-        out: W,
-        format: OutputFormat,
-        case_keys: &[&str],
-        event_keys: &[&str],
-        zone: &TimeZone,
-    ) -> Self {
+    pub fn new(out: W, format: OutputFormat, schema: &Schema, zone: &TimeZone) -> Self {
         let beside = |standard: &[&str], keys: &[&str]| {
             unique(standard.iter().chain(keys).copied()).split_off(standard.len())
         };
         let (mut output, is_xes) = (Output::new(out, format), format.format() == Format::Xes);
-        output.buffer.extend(if is_xes { XES_HEAD } else { MXML_HEAD }.bytes());
+        let head =
+            if is_xes { &schema.header.to_xml(|scope, key| schema.has(scope, key)) } else { MXML_HEAD };
+        output.buffer.extend(head.bytes());
         Self {
             output,
-            markup: Markup { is_xes, times: TimeFormatter::new(zone.clone()) },
-            case_keys: beside(&[NAME], case_keys),
-            event_keys: beside(&[NAME, RESOURCE, TRANSITION, INSTANCE, TIMESTAMP], event_keys),
+            markup: Markup {
+                is_xes,
+                times: TimeFormatter::new(zone.clone()),
+                lifecycle_key: schema.lifecycle_key,
+                types: [Scope::Trace, Scope::Event].map(|scope| schema.types(scope)),
+            },
+            case_keys: beside(&[NAME], &schema.case_keys),
+            event_keys: beside(&schema.standard_keys(), &schema.event_keys),
             open: FxHashMap::default(),
             traces: 0,
         }
@@ -105,7 +132,11 @@ impl<W: Write> XmlWriter<W> {
         let trace =
             self.open.entry(case.into()).or_insert_with(|| Trace { number: self.traces, ..Trace::default() });
         trace.data.clear();
-        self.markup.data(self.case_keys.iter().map(String::as_str).zip(values), "\t\t", &mut trace.data);
+        self.markup.data(
+            self.case_keys.iter().map(String::as_str).zip(values),
+            Scope::Trace,
+            &mut trace.data,
+        );
     }
 
     pub fn event<'a>(
@@ -157,7 +188,7 @@ impl<W: Write> XmlWriter<W> {
         let (out, is_xes) = (&mut self.output.buffer, self.markup.is_xes);
         if is_xes {
             out.extend(b"\t<trace>\n");
-            self.markup.data([(NAME, Some(Value::Text(case)))].into_iter(), "\t\t", out);
+            self.markup.data([(NAME, Some(Value::Text(case)))].into_iter(), Scope::Trace, out);
         } else {
             enclose("\t<ProcessInstance id=\"", case, "\">\n", out);
         }
@@ -184,19 +215,19 @@ impl Markup {
         let standard = [
             (NAME, entry.activity.map(Value::Text)),
             (RESOURCE, entry.resource.map(Value::Text)),
-            (TRANSITION, Some(Value::Text(entry.transition))),
+            (self.lifecycle_key, Some(Value::Text(entry.transition))),
             (INSTANCE, entry.instance.map(Value::Text)),
             (TIMESTAMP, entry.time.map(Value::Time)),
         ];
         out.extend(b"\t\t<event>\n");
-        self.data(standard.into_iter(), "\t\t\t", out);
-        self.data(data, "\t\t\t", out);
+        self.data(standard.into_iter(), Scope::Event, out);
+        self.data(data, Scope::Event, out);
         out.extend(b"\t\t</event>\n");
     }
 
     fn mxml_entry<'k, 'v>(&mut self, entry: Entry<'v>, data: impl Data<'k, 'v>, out: &mut Vec<u8>) {
         out.extend(b"\t\t<AuditTrailEntry>\n");
-        self.data(data.chain([(INSTANCE, entry.instance.map(Value::Text))]), "\t\t\t", out);
+        self.data(data.chain([(INSTANCE, entry.instance.map(Value::Text))]), Scope::Event, out);
         enclose(
             "\t\t\t<WorkflowModelElement>",
             entry.activity.unwrap_or_default(),
@@ -221,7 +252,8 @@ impl Markup {
     }
 
     /// Attributes without a value are left out.
-    fn data<'k, 'v>(&mut self, data: impl Data<'k, 'v>, indent: &str, out: &mut Vec<u8>) {
+    fn data<'k, 'v>(&mut self, data: impl Data<'k, 'v>, scope: Scope, out: &mut Vec<u8>) {
+        let indent = if scope == Scope::Trace { "\t\t" } else { "\t\t\t" };
         let mut data = data.filter_map(|(key, value)| Some((key, value?))).peekable();
         let is_wrapped = !self.is_xes && data.peek().is_some();
         if is_wrapped {
@@ -229,8 +261,10 @@ impl Markup {
         }
         for (key, value) in data {
             out.extend(indent.as_bytes());
+            let declared = self.types[scope as usize].get(key).copied();
             let opening = match value {
                 _ if !self.is_xes => "\t<Attribute name=\"",
+                _ if declared.is_some() => declared.unwrap_or_default(),
                 Value::Text(_) => "<string key=\"",
                 Value::Integer(_) => "<int key=\"",
                 Value::Number(_) => "<float key=\"",

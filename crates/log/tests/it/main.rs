@@ -17,4 +17,5 @@ mod refusals;
 mod round_trip;
 mod shapes;
 mod times;
+mod xes_extras;
 mod xml;

@@ -35,9 +35,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     outputs.check(&args.output)?;
     if args.work_items || reading.pseudonymises() {
         let log = reading.read_all(&args.logs)?;
+        log.left_out().iter().for_each(terminal::tell);
         outputs.write(&args.output, |file| log.write(format, file))?;
     } else {
         let events = reading.read_events(&args.logs)?;
+        events.left_out(format).iter().for_each(terminal::tell);
         outputs.write(&args.output, |file| events.write(format, file))?;
     }
     outputs.commit()?;
