@@ -1,12 +1,14 @@
 /** Below this scale the map's text cannot be read, so a wide map scrolls instead. */
 const LEGIBLE = 0.62;
+/** A map is not made smaller than this to fit the window's height. Its frame grows instead. */
+const COMFORTABLE = 0.85;
 
 /** @param {Element} figure */
 function controlMap(figure) {
   const slider = figure.querySelector("input");
   const caption = figure.querySelector("output");
   const frame = figure.querySelector(".scroll");
-  if (!slider || !caption || !frame) return;
+  if (!slider || !caption || !(frame instanceof HTMLElement)) return;
   const levels = [...frame.querySelectorAll("div")];
   const shown = () => levels[slider.valueAsNumber]?.querySelector("svg");
   let scale = 1;
@@ -21,15 +23,18 @@ function controlMap(figure) {
     svg.style.width = `${svg.viewBox.baseVal.width * scale}px`;
     frame.scrollTo(across * frame.scrollWidth - frame.clientWidth / 2, down * frame.scrollHeight - frame.clientHeight / 2);
   };
+  const fittingWidth = () => Math.min(1, (frame.offsetWidth - 4) / (shown()?.viewBox.baseVal.width || 1));
+  /** The scale at which the window holds all of it. */
   const fitting = () => {
-    const size = shown()?.viewBox.baseVal;
+    frame.style.maxHeight = "";
     const height = parseFloat(getComputedStyle(frame).maxHeight) - 4;
-    return size ? Math.min(1, (frame.clientWidth - 2) / size.width, height / size.height) : 1;
+    return Math.min(fittingWidth(), height / (shown()?.viewBox.baseVal.height || 1) || 1);
   };
   const show = () => {
     levels.forEach((level, position) => (level.hidden = position !== slider.valueAsNumber));
     caption.value = levels[slider.valueAsNumber]?.dataset.caption ?? "";
-    zoom(Math.max(LEGIBLE, fitting()));
+    zoom(Math.max(LEGIBLE, fitting(), Math.min(COMFORTABLE, fittingWidth())));
+    if (scale > fitting() && scale <= fittingWidth()) frame.style.maxHeight = `${frame.scrollHeight + 4}px`;
     const start = shown()?.querySelector(".terminal")?.getBoundingClientRect();
     frame.scrollBy((start?.x ?? 0) - frame.getBoundingClientRect().x - frame.clientWidth / 2, -frame.scrollTop);
   };

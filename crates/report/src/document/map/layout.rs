@@ -7,6 +7,7 @@ use flowtwin_model::units::{self, duration, percent};
 use serde::Serialize;
 
 use super::detail::{END, Edge, Graph, START, Selection};
+use super::fold::{self, Column};
 use super::{Step, StepFigures};
 use crate::document::names::shorten;
 
@@ -18,8 +19,11 @@ const MOST_BOTTLENECKS: usize = 3;
 #[derive(Debug, Clone, Serialize)]
 pub(super) struct Level {
     caption: String,
-    width: i32,
+    pub width: i32,
     height: i32,
+    /// Before it was folded.
+    column_width: i32,
+    columns: Vec<Column>,
     nodes: Vec<Node>,
     arrows: Vec<Arrow>,
 }
@@ -45,6 +49,9 @@ struct Node {
 #[derive(Debug, Clone, Serialize)]
 struct Arrow {
     path: String,
+    /// Where it begins and ends on the way down.
+    top: i32,
+    bottom: i32,
     thickness: String,
     x: i32,
     y: i32,
@@ -101,8 +108,12 @@ pub(super) fn lay_out(graph: &Graph, selection: &Selection) -> Level {
         let looping =
             selection.nodes.iter().zip(&nodes).find(|(key, _)| edge.from == edge.to && **key == edge.from);
         let (path, x, y) = looping.map_or_else(|| (curve(&route.points), x, y), |(_, node)| self_loop(node));
+        let heights =
+            || route.points.iter().map(|point| point.y as i32).filter(|_| looping.is_none()).chain([y]);
         Some(Arrow {
             path,
+            top: heights().min().unwrap_or(y),
+            bottom: heights().max().unwrap_or(y),
             thickness: format!("{:.1}", 1.0 + 4.0 * strength(edge).sqrt()),
             x,
             y,
@@ -118,6 +129,9 @@ pub(super) fn lay_out(graph: &Graph, selection: &Selection) -> Level {
     let arrows: Vec<Arrow> = edges().filter_map(arrow).collect();
     let size =
         placed.graph_label::<GraphLabel>().map_or((0, 0), |label| (label.width as i32, label.height as i32));
+    let column_width = arrows.iter().map(|arrow| arrow.x + 50).fold(size.0, i32::max);
+    let boxes = Vec::from_iter(nodes.iter().map(|node| [node.y - node.height / 2, node.y + node.height / 2]));
+    let (columns, [width, height]) = fold::columns([column_width, size.1], &boxes);
     Level {
         caption: format!(
             "{} of {} activities, {} of {} paths, {} of all moves",
@@ -127,8 +141,10 @@ pub(super) fn lay_out(graph: &Graph, selection: &Selection) -> Level {
             count(graph.flow.paths.len()),
             percent(selection.coverage)
         ),
-        width: arrows.iter().map(|arrow| arrow.x + 50).fold(size.0, i32::max),
-        height: size.1,
+        width,
+        height,
+        column_width,
+        columns,
         nodes,
         arrows,
     }

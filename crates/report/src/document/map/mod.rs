@@ -1,9 +1,13 @@
 //! The process map: which activity follows which, in the log and in the simulation, at several levels of detail.
 
 mod detail;
+mod fold;
 mod layout;
 
 use serde::{Serialize, Serializer};
+
+/// In the level that is shown first.
+const MOST_FIRST_PATHS: usize = 36;
 
 /// What is to be drawn.
 #[derive(Debug, Clone)]
@@ -56,10 +60,14 @@ impl Map {
         let graph = detail::Graph::of(flow);
         let selections = graph.levels();
         let is_enough = |selection: &detail::Selection| selection.coverage >= 0.9;
-        let legible = selections.iter().rposition(|selection| selection.paths.len() <= 36).unwrap_or(0);
+        let levels = Vec::from_iter(selections.iter().map(|selection| layout::lay_out(&graph, selection)));
+        let is_legible = |level: &usize| {
+            selections[*level].paths.len() <= MOST_FIRST_PATHS && levels[*level].width <= fold::LEGIBLE_WIDTH
+        };
+        let legible = (0..levels.len()).rfind(is_legible).unwrap_or(0);
         Self {
             initial: selections.iter().position(is_enough).map_or(legible, |enough| enough.min(legible)),
-            levels: selections.iter().map(|selection| layout::lay_out(&graph, selection)).collect(),
+            levels,
         }
     }
 }
