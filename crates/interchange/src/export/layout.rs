@@ -68,8 +68,8 @@ impl Layout {
         let mut order: Vec<usize> = (0..diagram.links.len()).collect();
         // Short flows first: they have the fewest ways to go.
         order.sort_by_key(|&link| {
-            let run = shapes[diagram.links[link].to].centre.x - shapes[diagram.links[link].from].centre.x;
-            (run <= 0, run.abs())
+            let (from, to) = (grid.cells[diagram.links[link].from], grid.cells[diagram.links[link].to]);
+            (from.column.abs_diff(to.column), from.row.abs_diff(to.row))
         });
         let mut links = vec![Vec::new(); order.len()];
         for number in order {
@@ -118,16 +118,18 @@ fn columns(diagram: &Diagram, cells: &[Cell], shapes: &[Bounds]) -> Axis {
     for link in &diagram.links {
         let (from, to) = (cells[link.from], cells[link.to]);
         if !is_straight(from, to) {
-            turning[from.column + 1] += 1;
-            turning[to.column] += 1;
+            // Most flows use a gateway's top or bottom, and need no track beside it.
+            let need = |shape: usize| if diagram.shapes[shape].is_gateway() { 1 } else { 3 };
+            turning[from.column + 1] += need(link.from);
+            turning[to.column] += need(link.to);
         }
         let label = link.label().map_or(0, |text| label_size(&text).0);
         labels[from.column + 1] = label.max(labels[from.column + 1]);
     }
     let mut axis = Axis::starting_at(MARGIN + if diagram.lanes.is_empty() { 0 } else { 2 * HEADER });
     for gap in 0..=count {
-        let least_end = axis.end + labels[gap] + VERGE;
-        axis.add_tracks(turning[gap].div_ceil(2));
+        let least_end = axis.end + labels[gap] + TRACK;
+        axis.add_tracks(turning[gap].div_ceil(4));
         axis.end = axis.end.max(least_end);
         widths.get(gap).into_iter().for_each(|&width| axis.add_cells(width));
     }
@@ -175,7 +177,7 @@ fn size_of(shape: &Shape) -> Bounds {
     let (width, height) = match shape.label() {
         Some(label) => {
             let longest = label.split_whitespace().map(|word| word.chars().count()).max().unwrap_or(0) as i64;
-            ((longest * LETTER_WIDTH / 2 * 2 + 16).clamp(110, 240), 80)
+            ((longest * LETTER_WIDTH / 2 * 2 + 24).clamp(110, 240), 80)
         }
         None if shape.is_gateway() => (50, 50),
         None => (36, 36),

@@ -15,6 +15,8 @@ mod prosimos;
 mod qbp;
 mod route;
 mod staff;
+#[cfg(test)]
+mod tests;
 mod waits;
 mod week;
 
