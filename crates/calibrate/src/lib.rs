@@ -243,7 +243,7 @@ fn enabled_by_net(log: &WorkLog, enabled: &[Micros]) -> WorkLog {
         activities: log.activities.clone(),
         resources: log.resources.clone(),
         case_attributes: Vec::new(),
-        item_attributes: Vec::new(),
+        item_attributes: flowtwin_fit::role_attributes(log).cloned().collect(),
         timezone: log.timezone.clone(),
         other_work: log.other_work.clone(),
         systems: log.systems.clone(),

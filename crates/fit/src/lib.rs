@@ -34,4 +34,5 @@ pub use censoring::{Censoring, Ending};
 pub use duty::Duty;
 pub use measure::{ActivityMeasurement, Measurements, ResourceMeasurement, measure};
 pub use parameters::{Adjustment, Parameters};
+pub use roles::role_attributes;
 pub use staff::{ExtraCapacity, pool_rare_resources};

@@ -3,6 +3,8 @@
 mod names;
 mod wording;
 
+pub use names::role_attributes;
+
 use crate::index::Index;
 
 /// The cosine between two repertoires at which they count as the same job.

@@ -1,6 +1,6 @@
 //! What to call each role: as the log does, after its members, or after its work.
 
-use flowtwin_log::{Attribute, Values};
+use flowtwin_log::{Attribute, Values, WorkLog};
 use indexmap::IndexMap;
 
 use super::{Role, unused_name, wording};
@@ -59,14 +59,23 @@ fn main_work<'a>(index: &Index<'a>, role: &Role) -> Vec<(&'a str, f64)> {
     work
 }
 
+/// The items' attributes that roles may be named by.
+pub fn role_attributes(log: &WorkLog) -> impl Iterator<Item = &Attribute> {
+    log.item_attributes.iter().filter(|attribute| kind_of(attribute).is_some())
+}
+
+/// Its position in [`ATTRIBUTES`].
+fn kind_of(attribute: &Attribute) -> Option<usize> {
+    let name = attribute.name.to_lowercase().replace(['_', '-', ':'], " ");
+    let name = ["org ", "resource ", "user "].iter().find_map(|of| name.strip_prefix(of)).unwrap_or(&name);
+    ATTRIBUTES.iter().position(|known| *known == name)
+}
+
 /// By the first attribute that tells the roles apart.
 fn logged_names(index: &Index, roles: &[Role]) -> Vec<Option<String>> {
-    let mut attributes = Vec::from_iter(index.log.item_attributes.iter().filter_map(|attribute| {
-        let name = attribute.name.to_lowercase().replace(['_', '-', ':'], " ");
-        let name =
-            ["org ", "resource ", "user "].iter().find_map(|of| name.strip_prefix(of)).unwrap_or(&name);
-        Some((ATTRIBUTES.iter().position(|known| *known == name)?, attribute))
-    }));
+    let attributes = index.log.item_attributes.iter();
+    let mut attributes =
+        Vec::from_iter(attributes.filter_map(|attribute| Some((kind_of(attribute)?, attribute))));
     attributes.sort_by_key(|attribute| attribute.0);
     let by_attribute = attributes.into_iter().map(|(kind, attribute)| {
         let name = |role| Some(wording::of_value(ATTRIBUTES[kind], &typical_value(index, role, attribute)?));
