@@ -17,6 +17,7 @@ mod models;
 mod offices;
 mod outputs;
 mod pipelines;
+mod readable;
 mod reading;
 mod replay;
 mod round_trip;

@@ -86,6 +86,13 @@ impl<'a> Graph<'a> {
     }
 }
 
+/// How many cases a run needs to show how a model behaves. Long cases tell more each, and cost more.
+pub(crate) fn sample_size(simulator: &Simulator, seed: u64) -> Result<u64, Error> {
+    const ITEMS: f64 = 30_000.0;
+    let pilot = simulator.run(&Run { seed, ..Run::cases(50) }, &mut ())?;
+    Ok(100 * (ITEMS * pilot.cases / pilot.items.max(1.0) / 100.0).clamp(3.0, 20.0) as u64)
+}
+
 /// Counts the cases that take a flow while a test holds, or all that take it.
 pub(crate) type Counter = (usize, Option<Expression>);
 

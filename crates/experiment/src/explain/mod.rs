@@ -17,7 +17,6 @@ pub use choices::{Branch, Choice, Rule};
 pub use paths::{Path, Paths, Step};
 pub use work::{Team, Timer, Wait, Waiting};
 
-const CASES: u64 = 2000;
 const RUNS: u64 = 5;
 
 /// Times are in seconds. Every list has the most important first.
@@ -49,7 +48,9 @@ pub struct FlowTime {
 
 impl Explanation {
     pub fn of(model: &Model, seed: u64) -> Result<Self, Error> {
-        let (simulator, run) = (Simulator::new(model)?, Run { seed, ..Run::cases(CASES) });
+        let simulator = Simulator::new(model)?;
+        let cases = crate::traffic::sample_size(&simulator, seed)?;
+        let run = Run { seed, ..Run::cases(cases) };
         let one = |replication| {
             let mut sample = paths::Sample::default();
             simulator.run(&Run { replication, ..run }, &mut sample).map(|kpis| (kpis, sample))
@@ -63,7 +64,7 @@ impl Explanation {
         let traffic = choices::Traffic::of(model, &run, RUNS)?;
         Ok(Self {
             name: model.name.clone(),
-            cases: CASES,
+            cases,
             replications: RUNS,
             flow_time: FlowTime {
                 mean: mean.flow_time,

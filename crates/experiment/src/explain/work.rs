@@ -1,7 +1,7 @@
 //! Who does the work, and where cases wait.
 
 use flowtwin_model::{Evidence, Model};
-use flowtwin_simulate::{Kpis, Micros};
+use flowtwin_simulate::{Kpis, Micros, NEAR_SATURATION};
 use indexmap::IndexMap;
 use serde::Serialize;
 
@@ -16,6 +16,8 @@ pub struct Team {
     pub share_of_items: f64,
     /// The time that its items take, with the other work between them, over its time on duty.
     pub load: f64,
+    /// Its load is near 1 or above, and a good part of the waiting for its main activity is for busy people.
+    pub is_bottleneck: bool,
     /// The log never showed it at its limit.
     pub capacity_is_assumed: bool,
     /// The shares of its own items.
@@ -56,11 +58,15 @@ pub(super) fn teams(model: &Model, start: Micros, mean: &Kpis, samples: &[Sample
         let share = |(&activity, count): (&u32, &f64)| {
             Some((model.activities.get_index(activity as usize)?.0.clone(), count / items))
         };
+        let (load, main) = (own.loaded / own.duty, own.items.first());
+        let main = main.and_then(|(&activity, _)| mean.activities.get_index(activity as usize));
         Team {
             name: name.clone(),
+            is_bottleneck: load >= NEAR_SATURATION
+                && main.is_some_and(|(_, main)| main.waiting_busy > 0.2 * main.waiting_time),
             people: own.people,
             share_of_items: items / f64::max(all, 1.0),
-            load: own.loaded / own.duty,
+            load,
             capacity_is_assumed: model
                 .teams
                 .get(name)

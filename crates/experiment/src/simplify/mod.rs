@@ -15,7 +15,6 @@ use crate::traffic::{self, Graph};
 pub(crate) use pruning::clauses;
 use selection::{Kept, Selector};
 
-const CASES: u64 = 2000;
 const COUNTING_RUNS: u64 = 5;
 const COMPARING_RUNS: u64 = 10;
 /// How many branches may turn out to be indispensable before the search settles for what it has.
@@ -75,8 +74,9 @@ impl Simplification {
     /// `share` is above 0 and at most 1.
     pub fn of(full: &Model, share: f64, seed: u64) -> Result<Self, Error> {
         require(share > 0.0 && share <= 1.0, "the share to keep must be above 0% and at most 100%")?;
-        let run = Run { seed, ..Run::cases(CASES) };
         let simulator = Simulator::new(full)?;
+        let cases = traffic::sample_size(&simulator, seed)?;
+        let run = Run { seed, ..Run::cases(cases) };
         let full_runs = simulator.replicate(&run, 0..COMPARING_RUNS, || {})?;
         let graph = Graph::of(full);
         let moves = traffic::of_flows(full, &graph, &run, COUNTING_RUNS)?;
@@ -116,7 +116,7 @@ impl Simplification {
             flow_time: Change::of(both, |run| run.flow_time),
             work: Change::of(both, |run| run.service_time),
             items_per_case: Change::of(both, |run| run.items / run.cases),
-            cases: CASES,
+            cases,
             replications: COMPARING_RUNS,
         };
         let diagnostic = simplification.diagnostic();

@@ -83,7 +83,7 @@ fn arrivals(arrivals: &Arrivals) -> Vec<String> {
     let shares = Vec::from_iter(arrivals.share_by_weekday.values().copied());
     let open = Vec::from_iter((0..7).filter(|&day| shares[day] >= 0.02));
     let days = match open[..] {
-        _ if open.len() == 7 => "on every day".to_owned(),
+        _ if open.len() == 7 => "on any day".to_owned(),
         [first, _, .., last] if last - first + 1 == open.len() => {
             format!("from {} to {}", DAYS[first], DAYS[last])
         }
@@ -96,13 +96,17 @@ fn arrivals(arrivals: &Arrivals) -> Vec<String> {
     let mut windows = (1..=18).flat_map(|hours| (0..24).map(move |from| (from, hours, within(from, hours))));
     let hours = match windows.find(|window: &(usize, usize, f64)| window.2 >= 0.9) {
         Some((from, hours, share)) => {
-            format!("{} come between {from:02}:00 and {:02}:00.", percent(share), (from + hours - 1) % 24 + 1)
+            let share = if share > 0.995 { "All".to_owned() } else { percent(share) };
+            format!("{share} come between {from:02}:00 and {:02}:00.", (from + hours - 1) % 24 + 1)
         }
         None => "They come round the clock.".to_owned(),
     };
     let mut lines = vec![format!("{volume}, {mostly}{days}. {hours}")];
     if !arrivals.case_data.is_empty() {
-        lines.push(format!("Each case comes with {}.", some_of(arrivals.case_data.iter().cloned(), 6)));
+        lines.push(format!(
+            "Each case brings these data: {}.",
+            some_of(arrivals.case_data.iter().cloned(), 6)
+        ));
     }
     lines
 }
@@ -170,13 +174,10 @@ fn choices(model: &Explanation) -> Vec<String> {
         return vec!["The process has no choices.".into()];
     }
     let mut lines = Vec::from_iter(model.choices.iter().take(CHOICES).map(choice));
-    lines.extend(model.rules.iter().take(RULES).map(rule));
     if model.choices.len() > CHOICES {
-        lines.push(format!(
-            "Not shown: {} that fewer cases turn off at.",
-            counted(model.choices.len() - CHOICES, "choice")
-        ));
+        lines.push(format!("Not shown: {}.", counted(model.choices.len() - CHOICES, "lesser choice")));
     }
+    lines.extend(model.rules.iter().take(RULES).map(rule));
     lines
 }
 
@@ -251,15 +252,26 @@ fn teams(teams: &[Team]) -> Vec<String> {
     let describe = |team: &Team| {
         let main =
             team.activities.iter().enumerate().filter(|(rank, (_, share))| *rank == 0 || **share >= 0.1);
-        let main = Vec::from_iter(main.take(3).map(|(_, (name, _))| name.clone()));
-        let mostly = if main.len() < team.activities.len() { ", mostly" } else { ":" };
+        let (main, shares): (Vec<String>, Vec<f64>) =
+            main.take(3).map(|(_, (name, share))| (name.clone(), *share)).unzip();
+        let mostly = match shares.iter().sum::<f64>() {
+            _ if main.len() == team.activities.len() => ":",
+            0.5.. => ", mostly",
+            _ => ", above all",
+        };
         let (name, people) = (&team.name, persons(team.people));
         if main.is_empty() {
             return format!("{name} ({people}) gets no work.");
         }
-        let (share, load) = (percent(team.share_of_items), percent(team.load));
+        let load = match team.load {
+            0.005.. if !team.capacity_is_assumed => {
+                format!(" That takes {} of its capacity.", percent(team.load))
+            }
+            _ => String::new(),
+        };
         format!(
-            "{name} ({people}) does {share} of the steps{mostly} {}. That takes {load} of its capacity.",
+            "{name} ({people}) does {} of the steps{mostly} {}.{load}",
+            percent(team.share_of_items),
             with_and(main)
         )
     };
@@ -273,13 +285,12 @@ fn teams(teams: &[Team]) -> Vec<String> {
         let names = Vec::from_iter(teams.iter().filter(|team| test(team)).map(|team| team.name.clone()));
         (!names.is_empty()).then(|| some_of(names.into_iter(), 3))
     };
-    let behind = named(&|team| team.load >= 1.0);
+    let behind = named(&|team| team.is_bottleneck && team.load >= 1.0);
     lines.extend(behind.map(|names| format!("More work comes than {names} can do, so waits keep growing.")));
+    let busy = named(&|team| team.is_bottleneck && team.load < 1.0);
+    lines.extend(busy.map(|names| format!("Little more work would overload {names}.")));
     let assumed = named(&|team| team.capacity_is_assumed);
-    lines
-        .extend(assumed.map(|names| {
-            format!("The capacity of {names} is assumed, since the log never shows its limit.")
-        }));
+    lines.extend(assumed.map(|names| format!("The log does not show how much more {names} could take on.")));
     lines
 }
 
