@@ -86,6 +86,23 @@ fn rules_and_guards_lose_only_their_rare_branches() {
 }
 
 #[test]
+fn a_flow_that_only_lost_cases_took_goes_too() {
+    let mut full = model(json!({
+        "A": next(&[("B", 0.99), ("Rare", 0.01)]),
+        "Rare": next(&[("B", 1.0)]),
+        "B": next(&[("C", 1.0), ("D", 0.0)]),
+        "C": next(&[("D", 1.0)]),
+        "D": {},
+    }));
+    full["net"]["tasks"]["B"]["rules"] =
+        json!([{ "if": { "after": ["Rare", "B"] }, "probabilities": { "D": 1 } }]);
+    // Each of the three rare flows carries a three-hundredth of the moves, so this share would allow for two.
+    let [report, file] = simplified(&full, 0.9917);
+    let flows = |task: &str| file["net"]["tasks"][task]["next"].as_array().unwrap().len();
+    assert!(flows("B") <= flows("A") && report["moves_kept"].as_f64() >= Some(0.9917), "{report}");
+}
+
+#[test]
 fn every_pattern_stays_sound_and_runs() {
     let mut smaller = 0;
     for entry in std::fs::read_dir(repository("pipelines/patterns")).unwrap() {

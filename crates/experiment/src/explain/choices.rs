@@ -99,7 +99,9 @@ impl<'a> Traffic<'a> {
                     let is_clear =
                         gain * gain * weight > LEAST_EVIDENCE.powi(2) * all / total * (1.0 - all / total);
                     if gain >= LEAST_DIFFERENCE && weight >= 1.0 && is_clear {
-                        found.push((gain * gain * weight, flow, test.clone(), if_true, otherwise));
+                        // Of a guard and its negation, which do equally well, the guard reads better.
+                        let ease = if test.source().starts_with("not") { 0.99 } else { 1.0 };
+                        found.push((ease * gain * gain * weight, flow, test.clone(), if_true, otherwise));
                     }
                 }
             }

@@ -28,6 +28,8 @@ pub struct Explanation {
     pub flow_time: FlowTime,
     /// The means for a case.
     pub work: f64,
+    /// Work that has begun and stands still, as over a night.
+    pub paused: f64,
     pub items_per_case: f64,
     pub arrivals: Arrivals,
     pub paths: Paths,
@@ -72,6 +74,7 @@ impl Explanation {
                 p90: mean.flow_time_p90,
             },
             work: mean.service_time,
+            paused: samples.iter().map(|sample| sample.paused).sum::<f64>() / (cases * RUNS) as f64,
             items_per_case: mean.items / mean.cases,
             arrivals: Arrivals::of(model)?,
             paths: Paths::of(model, &samples),

@@ -18,11 +18,14 @@ pub(super) struct Sample {
     cases: Vec<Vec<Vec<u32>>>,
     /// By resource and activity.
     pub items: IndexMap<(u32, u32), f64>,
+    /// In seconds, between the start and the end of all items.
+    pub paused: f64,
 }
 
 impl Sink for Sample {
     fn item(&mut self, item: &Item) {
         if item.outcome == Outcome::Completed {
+            self.paused += (item.end - item.start - item.service) as f64 / 1e6;
             self.open.entry(item.case).or_default().push((item.enabled, item.end, item.activity));
             item.resource
                 .into_iter()

@@ -19,6 +19,8 @@ const COUNTING_RUNS: u64 = 5;
 const COMPARING_RUNS: u64 = 10;
 /// How many branches may turn out to be indispensable before the search settles for what it has.
 const MOST_SETBACKS: usize = 12;
+/// How often the search aims higher because flows that it kept are no longer taken.
+const MOST_AIMS: usize = 5;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Simplification {
@@ -92,10 +94,26 @@ impl Simplification {
             let runs = is_as_sound.then(|| simulator.replicate(&run, 0..COMPARING_RUNS, || {}).ok())??;
             Some((model, runs))
         };
-        let whole = (selector.everything(), (full.clone(), full_runs.clone()));
+        let mut best = (selector.everything(), (full.clone(), full_runs.clone()));
+        let (whole, mut aim) = (best.clone(), share);
         // Even a flow that no simulated case took is behaviour, so all of it means the whole model.
-        let (kept, (model, runs)) =
-            if share < 1.0 { smallest(&selector, share, whole, trial) } else { whole };
+        for _ in (0..MOST_AIMS).filter(|_| share < 1.0) {
+            best = smallest(&selector, aim.min(1.0), whole.clone(), trial);
+            // Rules may take a flow only after a branch that has gone. Then its moves are lost too.
+            let (kept, (model, _)) = &best;
+            let taken = traffic::of_flows(model, &Graph::of(model), &run, COUNTING_RUNS)?;
+            let flows = (0..kept.flows.len()).filter(|&flow| kept.flows[flow]).zip(taken);
+            let idle =
+                flows.filter(|&(flow, moves)| moves == 0.0 && graph.nodes[graph.flows[flow].0].chooses());
+            let used =
+                idle.fold(kept.clone(), |kept, (flow, _)| selector.without(&kept, flow).unwrap_or(kept));
+            if selector.share(&used) >= share {
+                best = (used != *kept).then(|| trial(&used)).flatten().map_or(best, |passed| (used, passed));
+                break;
+            }
+            aim = aim.max(selector.share(kept)) + share - selector.share(&used);
+        }
+        let (kept, (model, runs)) = best;
 
         let lost = pruning::lost_activities(&graph, &kept);
         let mut removed = Vec::from_iter(lost.iter().map(|&name| name.to_owned()));

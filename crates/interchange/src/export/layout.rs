@@ -176,8 +176,10 @@ fn is_straight(from: Cell, to: Cell) -> bool {
 fn size_of(shape: &Shape) -> Bounds {
     let (width, height) = match shape.label() {
         Some(label) => {
-            let longest = label.split_whitespace().map(|word| word.chars().count()).max().unwrap_or(0) as i64;
-            ((longest * LETTER_WIDTH / 2 * 2 + 24).clamp(110, 240), 80)
+            // Capitals are wider, and some systems write every name in them.
+            let letter = |letter: char| LETTER_WIDTH + if letter.is_lowercase() { 0 } else { 2 };
+            let longest = label.split_whitespace().map(|word| word.chars().map(letter).sum::<i64>()).max();
+            ((longest.unwrap_or(0) / 2 * 2 + 16).clamp(110, 240), 80)
         }
         None if shape.is_gateway() => (50, 50),
         None => (36, 36),

@@ -335,6 +335,12 @@ fn waits(model: &Explanation) -> Vec<String> {
     } else {
         lines.push("No step waits.".into());
     }
+    if model.paused > NOTABLE * model.flow_time.mean {
+        lines.push(format!(
+            "Work that has begun also stands still while its person is away: {} in a case.",
+            duration(model.paused)
+        ));
+    }
     if !model.timers.is_empty() {
         let timers =
             model.timers.iter().map(|timer| format!("{} before {}", duration(timer.mean), timer.before));
