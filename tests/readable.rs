@@ -62,6 +62,15 @@ fn a_loop_that_loses_an_exit_keeps_its_length() {
 }
 
 #[test]
+fn an_early_exit_stays_if_cases_would_be_much_longer_without_it() {
+    let full = model(
+        json!({ "A": next(&[("Stop", 0.5), ("B", 0.5)]), "B": next(&[("B", 0.95), ("Stop", 0.05)]), "Stop": {} }),
+    );
+    // The exit has 0.5 of 11 moves, and without it cases would have 22 items and not 12.
+    assert_eq!(simplified(&full, 0.9)[0]["flows"], json!({ "full": 4, "simplified": 4 }));
+}
+
+#[test]
 fn rules_and_guards_lose_only_their_rare_branches() {
     let mut full = model(json!({
         "A": { "split": "and", "next": [{ "to": "Guarded" }, { "to": "Ruled" }] },

@@ -92,7 +92,9 @@ impl Simplification {
             let is_as_sound = (own.deadlocks.is_empty() || !faults.deadlocks.is_empty())
                 && own.dead_tasks.iter().all(|task| faults.dead_tasks.contains(task) || !faults.complete);
             let runs = is_as_sound.then(|| simulator.replicate(&run, 0..COMPARING_RUNS, || {}).ok())??;
-            Some((model, runs))
+            // An early exit has few moves, but without it its cases would make many that they never made.
+            let length = Change::of([&full_runs, &runs], items_per_case).change;
+            (length.mean.abs() <= 1.0 - share + length.half_width.unwrap_or(0.0)).then_some((model, runs))
         };
         let mut best = (selector.everything(), (full.clone(), full_runs.clone()));
         let (whole, mut aim) = (best.clone(), share);
@@ -133,7 +135,7 @@ impl Simplification {
             removed_activities: removed,
             flow_time: Change::of(both, |run| run.flow_time),
             work: Change::of(both, |run| run.service_time),
-            items_per_case: Change::of(both, |run| run.items / run.cases),
+            items_per_case: Change::of(both, items_per_case),
             cases,
             replications: COMPARING_RUNS,
         };
@@ -168,6 +170,10 @@ impl Simplification {
         );
         Diagnostic::warning(Kind::Simplified, message)
     }
+}
+
+fn items_per_case(run: &Kpis) -> f64 {
+    run.items / run.cases
 }
 
 /// The graph cannot show that a task is needed to cancel a loop, say. So each selection stands `trial`, and the
