@@ -21,6 +21,8 @@ const COMPARING_RUNS: u64 = 10;
 const MOST_SETBACKS: usize = 12;
 /// How often the search aims higher because flows that it kept are no longer taken.
 const MOST_AIMS: usize = 5;
+/// A flow is no longer taken if at most this share of its moves is left.
+const IDLE: f64 = 0.05;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Simplification {
@@ -105,8 +107,9 @@ impl Simplification {
             let (kept, (model, _)) = &best;
             let taken = traffic::of_flows(model, &Graph::of(model), &run, COUNTING_RUNS)?;
             let flows = (0..kept.flows.len()).filter(|&flow| kept.flows[flow]).zip(taken);
-            let idle =
-                flows.filter(|&(flow, moves)| moves == 0.0 && graph.nodes[graph.flows[flow].0].chooses());
+            let idle = flows.filter(|&(flow, left)| {
+                left <= IDLE * moves[flow] && graph.nodes[graph.flows[flow].0].chooses()
+            });
             let used =
                 idle.fold(kept.clone(), |kept, (flow, _)| selector.without(&kept, flow).unwrap_or(kept));
             if selector.share(&used) >= share {
