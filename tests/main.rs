@@ -21,6 +21,7 @@ mod readable;
 mod reading;
 mod replay;
 mod round_trip;
+mod scenarios;
 mod serve;
 mod usage;
 mod workload;

@@ -97,7 +97,7 @@ pub enum Kind {
     Headcount,
     /// A scenario keeps or removes an outside wait, which its author may not expect.
     OutsideWait,
-    /// A redesign changed how often other steps are done.
+    /// A scenario changed how often steps are done, although it left the routing alone.
     SideEffect,
     /// Anything else, including kinds that a later version wrote.
     #[serde(other)]

@@ -101,7 +101,7 @@ fn of_scenarios(layout: &Layout, runs: &[Vec<Observation>]) -> Vec<Diagnostic> {
     warnings
 }
 
-/// Rules that go by the order of steps or by a case's age may route otherwise after a redesign.
+/// Rules that go by the order of steps or by a case's age route otherwise when the timing changes.
 fn side_effect(as_is: &[Observation], own: &[Observation], meant: &[String]) -> Option<Diagnostic> {
     const NOTABLE: f64 = 0.05;
     let shifted =

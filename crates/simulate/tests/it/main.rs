@@ -11,5 +11,6 @@ mod patterns;
 mod properties;
 mod queues;
 mod recording;
+mod redesign;
 mod routing;
 mod state;

@@ -31,7 +31,8 @@ pub struct Front {
     pub cost_unit: CostUnit,
     /// The teams whose size and hours were varied.
     pub teams: Vec<String>,
-    /// From the cheapest on. The present staff is among them, even if others beat it.
+    /// From the cheapest on. The present staff is always among them, and a plan that keeps all hours is
+    /// measured only against others that do.
     pub plans: Vec<FrontPlan>,
     pub plans_simulated: usize,
 }
@@ -63,6 +64,10 @@ pub struct FrontPlan {
 impl FrontPlan {
     pub fn is_present(&self) -> bool {
         self.teams.is_empty()
+    }
+
+    pub fn changes_hours(&self) -> bool {
+        self.teams.values().any(|team| team.hours_factor != 1.0)
     }
 
     fn score(&self) -> Score {
@@ -125,11 +130,8 @@ impl Study {
                 outcome,
             }
         }));
-        let scores = Vec::from_iter(plans.iter().map(FrontPlan::score));
-        let is_beaten =
-            |own: Score| !own.keeps_up || scores.iter().any(|other| other.beats(&own, goal.is_some()));
-        plans.retain(|plan| plan.is_present() || !is_beaten(plan.score()));
         plans.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let plans = unbeaten(&plans, goal.is_some());
         Ok(Front {
             kpi: if goal.is_some() { Kpi::ServiceLevel } else { Kpi::FlowTime },
             goal,
@@ -139,6 +141,28 @@ impl Study {
             plans_simulated: found.tried,
         })
     }
+}
+
+/// Those that still hold their place in the full runs. `plans` go from the cheapest on.
+fn unbeaten(plans: &[FrontPlan], by_service_level: bool) -> Vec<FrontPlan> {
+    let mut kept: Vec<FrontPlan> = Vec::new();
+    for plan in plans {
+        let is_rival = |other: &&FrontPlan| {
+            other.outcome.steady_state && (plan.changes_hours() || !other.changes_hours())
+        };
+        let is_beaten =
+            plans.iter().filter(is_rival).any(|other| other.score().beats(&plan.score(), by_service_level));
+        let adds_to = |cheaper: &FrontPlan| {
+            plan.score().gains_on(&cheaper.score(), by_service_level)
+                || (plan.meets_goal, plan.surely_meets_goal) > (cheaper.meets_goal, cheaper.surely_meets_goal)
+        };
+        if plan.is_present()
+            || (plan.outcome.steady_state && !is_beaten && kept.iter().filter(is_rival).all(adds_to))
+        {
+            kept.push(plan.clone());
+        }
+    }
+    kept
 }
 
 /// Those of the candidates, or else those that do a notable share of the work, the busiest first.

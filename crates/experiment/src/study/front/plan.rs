@@ -90,8 +90,16 @@ impl Teams {
         }
         let resized = self.names.iter().zip(gains).filter(|(_, gain)| *gain != 0);
         parts.extend(resized.map(|(team, gain)| format!("{team} {gain:+}")));
-        let retimed = self.names.iter().zip(plan).filter(|(_, own)| own.hours != 100);
-        parts.extend(retimed.map(|(team, own)| format!("{team} hours {:+}%", i64::from(own.hours) - 100)));
+        let change = |own: &Staff| format!("hours {:+}%", i64::from(own.hours) - 100);
+        match plan.as_slice() {
+            [first, _, ..] if first.hours != 100 && plan.iter().all(|own| own.hours == first.hours) => {
+                parts.push(format!("all {}", change(first)));
+            }
+            _ => {
+                let retimed = self.names.iter().zip(plan).filter(|(_, own)| own.hours != 100);
+                parts.extend(retimed.map(|(team, own)| format!("{team} {}", change(own))));
+            }
+        }
         if parts.is_empty() { "the present staff".to_owned() } else { parts.join(", ") }
     }
 

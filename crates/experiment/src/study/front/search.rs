@@ -7,12 +7,14 @@ use super::Error;
 use super::plan::{Plan, Staff};
 
 const MOST_TRIALS: usize = 200;
-const MOST_SHOWN: usize = 8;
+const MOST_SHOWN: usize = 5;
 /// In percent of the present hours.
 const HOURS: std::ops::RangeInclusive<u32> = 80..=120;
 const HOURS_STEP: u32 = 10;
 /// A step that gains a smaller share of the flow time ends the way up.
 const LEAST_GAIN: f64 = 0.005;
+/// A dearer plan is shown only if it gains this share of the flow time.
+const LEAST_SHOWN_GAIN: f64 = 0.01;
 /// The way down ends at so many times the best flow time seen.
 const WORST_FLOW_TIME: f64 = 3.0;
 
@@ -29,6 +31,11 @@ impl Score {
     fn loss(&self, by_service_level: bool) -> f64 {
         self.flow_time.max(f64::MIN_POSITIVE).ln()
             - if by_service_level { 2.0 * self.service_level } else { 0.0 }
+    }
+
+    /// Whether it does better by enough to pay for.
+    pub fn gains_on(&self, other: &Self, by_service_level: bool) -> bool {
+        other.loss(by_service_level) - self.loss(by_service_level) >= LEAST_SHOWN_GAIN
     }
 
     fn standing(&self, by_service_level: bool) -> (f64, f64) {
@@ -79,7 +86,9 @@ impl<F: FnMut(&Plan) -> Result<Option<Score>, Error>> Search<F> {
             self.walk(richest, steps, false)?;
         }
         self.polish(&all)?;
-        Ok(Found { plans: self.shortlist(), tried: self.tried.len() })
+        let plans =
+            BTreeMap::from_iter([false, true].into_iter().flat_map(|any_hours| self.shortlist(any_hours)));
+        Ok(Found { plans: plans.into_iter().collect(), tried: self.tried.len() })
     }
 
     /// Nothing once the trials are used up.
@@ -153,7 +162,7 @@ impl<F: FnMut(&Plan) -> Result<Option<Score>, Error>> Search<F> {
     fn polish(&mut self, steps: &[Step]) -> Result<(), Error> {
         let mut polished = BTreeSet::new();
         while self.tried.len() < MOST_TRIALS {
-            let front = self.front();
+            let front = [self.front(false), self.front(true)].concat();
             let meeting =
                 front.iter().find(|(_, score)| self.goal.is_some_and(|goal| score.service_level >= goal));
             let Some(centre) = meeting.map(|plan| plan.1).or(self.score(&self.present.clone())?) else {
@@ -181,11 +190,12 @@ impl<F: FnMut(&Plan) -> Result<Option<Score>, Error>> Search<F> {
         Ok(())
     }
 
-    /// From the cheapest on.
-    fn front(&self) -> Vec<(Plan, Score)> {
-        let scored = || {
-            self.tried.iter().filter_map(|(plan, score)| Some((plan, score.filter(|score| score.keeps_up)?)))
-        };
+    /// From the cheapest on. Not everyone can change hours, so the plans that keep them have a front of their own.
+    fn front(&self, any_hours: bool) -> Vec<(Plan, Score)> {
+        let allowed =
+            || self.tried.iter().filter(|(plan, _)| any_hours || plan.iter().all(|team| team.hours == 100));
+        let scored =
+            || allowed().filter_map(|(plan, score)| Some((plan, score.filter(|score| score.keeps_up)?)));
         let unbeaten =
             scored().filter(|(_, own)| !scored().any(|(_, other)| other.beats(own, self.goal.is_some())));
         let mut front = Vec::from_iter(unbeaten.map(|(plan, score)| (plan.clone(), score)));
@@ -195,16 +205,18 @@ impl<F: FnMut(&Plan) -> Result<Option<Score>, Error>> Search<F> {
     }
 
     /// Plans that are spread along the front, and those that answer the usual questions.
-    fn shortlist(&self) -> Vec<(Plan, f64)> {
-        let front = self.front();
+    fn shortlist(&self, any_hours: bool) -> Vec<(Plan, f64)> {
+        let front = self.front(any_hours);
         let loss = |position: usize| front[position].1.loss(self.goal.is_some());
         let Some(last) = front.len().checked_sub(1) else { return Vec::new() };
         let (mut chosen, spacing) =
-            (BTreeSet::from([0]), ((loss(0) - loss(last)) / MOST_SHOWN as f64).max(0.01));
+            (BTreeSet::from([0]), ((loss(0) - loss(last)) / MOST_SHOWN as f64).max(LEAST_SHOWN_GAIN));
         let mut kept = 0;
         for position in 1..front.len() {
             // The front flattens toward its end, where smaller gains are still worth seeing.
-            if loss(kept) - loss(position) >= spacing.min(((loss(kept) - loss(last)) / 2.0).max(0.01)) {
+            if loss(kept) - loss(position)
+                >= spacing.min(((loss(kept) - loss(last)) / 2.0).max(LEAST_SHOWN_GAIN))
+            {
                 chosen.insert(position);
                 kept = position;
             }

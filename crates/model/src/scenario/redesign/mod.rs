@@ -25,11 +25,11 @@ impl Scenario {
         lengths != [0; 4] || !self.route.is_empty()
     }
 
-    /// For a redesign that leaves all routing alone, the activities whose number of items it means to change.
+    /// If it leaves all routing alone, the activities whose number of items it means to change.
     pub fn merged_or_skipped(&self) -> Option<Vec<String>> {
         let reroutes = !(self.route.is_empty() && self.routing.is_empty() && self.routing_factor.is_empty());
         let merged = self.merge.iter().flat_map(|merge| &merge.steps);
-        (self.redesigns() && !reroutes && self.set.is_empty())
+        (!reroutes && self.set.is_empty() && self.replacement.is_none())
             .then(|| merged.chain(&self.skip).cloned().collect())
     }
 

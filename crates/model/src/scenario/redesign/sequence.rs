@@ -2,8 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::{Account, nets_with};
-use crate::{Context, Join, Model, Net, Split, Wait};
+use super::{Account, nets_mut, nets_with};
+use crate::{Context, Join, Model, Net, RoutingRule, Split, Wait};
 
 /// A split that starts several branches, and the join at which all of them meet again.
 struct Block {
@@ -60,6 +60,7 @@ pub(super) fn apply(
     }
     for order in &changed {
         order.keep_waits(model);
+        nets_mut(model).for_each(|net| order.keep_routing(net));
     }
     let Some(Order { earlier, later, .. }) = changed.first() else {
         return Err(format!(
@@ -105,6 +106,30 @@ fn put_in_order(net: &mut Net, first: &str, second: &str) -> Result<Option<Order
 }
 
 impl Order {
+    /// A rule that goes by the order of the branches' steps would now catch other cases. So its decisions go to
+    /// the wider rule behind it, which keeps how often each flow is taken.
+    fn keep_routing(&self, net: &mut Net) {
+        let tasks = net
+            .tasks
+            .iter_mut()
+            .map(|(name, task)| (task.activity(name).map(str::to_owned), &mut task.rules));
+        for (own, rules) in tasks.chain(net.conditions.values_mut().map(|place| (None, &mut place.rules))) {
+            let goes_by_order = |rule: &RoutingRule| {
+                let after = rule.context.after.strip_suffix(own.as_slice()).unwrap_or(&rule.context.after);
+                rule.n.is_some()
+                    && after.iter().any(|step| self.earlier.contains(step) || self.later.contains(step))
+            };
+            while let Some(position) = rules.iter().position(goes_by_order) {
+                let narrow = rules.remove(position);
+                let mut behind = rules[position..].iter_mut().filter(|rule| !goes_by_order(rule));
+                behind
+                    .find(|rule| covers(&rule.context, &narrow.context))
+                    .into_iter()
+                    .for_each(|wide| absorb(wide, &narrow));
+            }
+        }
+    }
+
     /// A wait that was known by the step before the split now comes after the earlier branch.
     fn keep_waits(&self, model: &mut Model) {
         let is_outside = |step: &String| !self.earlier.contains(step) && !self.later.contains(step);
@@ -124,4 +149,25 @@ impl Order {
             activity.outside_waits.splice(0..0, moved);
         }
     }
+}
+
+/// Discovery writes a narrower test by adding to the wider one.
+fn covers(wide: &Context, narrow: &Context) -> bool {
+    let [wide_test, narrow_test] =
+        [wide, narrow].map(|context| context.when.as_ref().map_or("", |test| test.source()));
+    narrow.after.ends_with(&wide.after)
+        && (wide_test.is_empty() || format!("{narrow_test} and ").starts_with(&format!("{wide_test} and ")))
+        && wide.arrived_from <= narrow.arrived_from
+        && (wide.arrived_until.is_none() || wide.arrived_until == narrow.arrived_until)
+}
+
+fn absorb(wide: &mut RoutingRule, narrow: &RoutingRule) {
+    let [own, added] = [wide.n, narrow.n].map(|n| n.unwrap_or(0) as f64);
+    let share = added / (own + added).max(1.0);
+    wide.probabilities.values_mut().for_each(|probability| *probability *= 1.0 - share);
+    for (to, probability) in &narrow.probabilities {
+        let sum = wide.probabilities.entry(to.clone()).or_default();
+        *sum = (*sum + share * probability).min(1.0);
+    }
+    wide.n = Some((own + added) as u64);
 }

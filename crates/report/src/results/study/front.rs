@@ -1,5 +1,6 @@
 //! What the front of staffing plans says.
 
+use flowtwin_experiment::Plausible;
 use flowtwin_experiment::study::{self, CostUnit, Figure, Front, FrontPlan, Kpi, Results};
 use flowtwin_model::units::{number, percent};
 
@@ -28,15 +29,18 @@ pub(super) fn chart(front: &Front) -> Chart {
             figure.plausible.map_or((mean - reach, mean + reach), |range| (range.low, range.high));
         Some(Point::new(plan.cost, mean).within(low, high))
     };
-    let series = [("Plans", false), ("The present staff", true)].map(|(name, is_present)| {
-        Series::new(
-            name,
-            Mark::Dots,
-            front.plans.iter().filter(|plan| plan.is_present() == is_present).filter_map(point),
-        )
+    let kinds = [
+        ("The present staff", (true, false)),
+        ("Other sizes", (false, false)),
+        ("Other hours too", (false, true)),
+    ];
+    let series = kinds.into_iter().filter_map(|(name, kind)| {
+        let plans = front.plans.iter().filter(|plan| (plan.is_present(), plan.changes_hours()) == kind);
+        let points = Vec::from_iter(plans.filter_map(point));
+        (!points.is_empty()).then(|| Series::new(name, Mark::Dots, points))
     });
     let title = format!("{} against the cost of staff", front.kpi.label());
-    Chart::new(&title, Axis::new(cost_label(front), Unit::Number), axis(front.kpi), series.into())
+    Chart::new(&title, Axis::new(cost_label(front), Unit::Number), axis(front.kpi), series.collect())
 }
 
 pub(super) fn section(results: &Results, front: &Front) -> Section {
@@ -45,8 +49,9 @@ pub(super) fn section(results: &Results, front: &Front) -> Section {
         CostUnit::People => "Not everyone has a cost_per_hour, so cost is counted in people.",
     };
     let method = format!(
-        "Of {} plans tried, these were not beaten by a cheaper one. Someone who is added or moved works like an\n\
-         average member of the team from the first day. {counting}",
+        "Of {} plans tried, these were not beaten by a cheaper one; a plan that keeps the hours is measured only\n\
+         against others that do. Someone who is added or moved works like an average member from the first day.\n\
+         {counting}",
         front.plans_simulated
     );
     let blocks = vec![
@@ -102,6 +107,23 @@ fn remark(plan: &FrontPlan) -> String {
     Vec::from_iter(goal.map(str::to_owned).into_iter().chain(risk)).join("; ")
 }
 
+/// What the cheapest and the dearest plan give.
+pub(super) fn headline(results: &Results, front: &Front) -> Option<String> {
+    let [cheapest, .., dearest] = &front.plans[..] else { return None };
+    let scale = scale(results, front.kpi.unit(), as_is_flow_time(results));
+    let (low, high) = (figure(front, cheapest)?.estimate.mean, figure(front, dearest)?.estimate.mean);
+    let costs = format!("{} to {}", number(cheapest.cost), number(dearest.cost));
+    let costs = match front.cost_unit {
+        CostUnit::PayPerDay => format!("staff that costs {costs} a day"),
+        CostUnit::People => format!("the hours of {costs} people"),
+    };
+    Some(format!(
+        "With {costs}, the {} goes from {}",
+        front.kpi.label().to_lowercase(),
+        scale.range(Plausible { low, high })
+    ))
+}
+
 /// The plans that answer the usual questions, in sentences.
 pub(super) fn advice(results: &Results, front: &Front) -> Vec<String> {
     let Some(present) = front.plans.iter().find(|plan| plan.is_present()) else { return Vec::new() };
@@ -133,7 +155,11 @@ pub(super) fn advice(results: &Results, front: &Front) -> Vec<String> {
             "With moves, cuts and other hours too, the cheapest plan found to meet it is {}.",
             named(meeting)
         );
-        return [cheapest].into_iter().chain(doubt).collect();
+        let same_hours =
+            front.plans.iter().find(|plan| plan.meets_goal == Some(true) && !plan.changes_hours());
+        let same_hours = same_hours.filter(|_| meeting.changes_hours());
+        let same_hours = same_hours.map(|plan| format!("At the present hours, it is {}.", named(plan)));
+        return [cheapest].into_iter().chain(same_hours).chain(doubt).collect();
     }
     let as_is = as_is_flow_time(results);
     let change = |plan: &FrontPlan| flow_time(&plan.outcome)?.difference;

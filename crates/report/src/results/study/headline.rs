@@ -72,6 +72,10 @@ pub(super) fn headline(results: &Results) -> String {
     } else if let Some(strongest) = findings.sensitivity.first().filter(|first| matters(&first.swing, as_is))
     {
         format!("The {} moves flow time most", strongest.parameter)
+    } else if let Some(span) =
+        findings.staffing_front.as_ref().and_then(|front| super::front::headline(results, front))
+    {
+        span
     } else if !findings.sweeps.is_empty() {
         "How the process responds as parameters change".into()
     } else {

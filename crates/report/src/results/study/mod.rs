@@ -9,6 +9,7 @@ mod tables;
 mod words;
 
 use flowtwin_experiment::study::{self, Alternative, Difference, Kpi, Results, Unit, Verdict};
+use flowtwin_simulate::Estimate;
 
 use super::scale::Scale;
 use crate::{Answer, Block, Fact, Figure, List, Section, Tone};
@@ -49,7 +50,9 @@ pub(super) fn answer(results: &Results) -> Answer {
     let fact = |scenario: &Alternative| {
         Fact::new(
             &scenario.name,
-            scale.estimate(flow_time(scenario).map(|figure| &figure.estimate)),
+            scale.estimate(
+                flow_time(scenario).map(|figure| Estimate { half_width: None, ..figure.estimate }).as_ref(),
+            ),
             flow_time(scenario)
                 .and_then(|figure| figure.plausible)
                 .map_or("mean flow time".to_owned(), |range| {
