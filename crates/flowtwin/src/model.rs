@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use flowtwin_simulate::Simulator;
 use jiff::tz::TimeZone;
 
-use crate::report::distinct;
+use crate::report::{distinct, to_value};
 use crate::{
     Design, Diagnostic, DiagnosticKind, DiscoverOptions, Error, ErrorKind, Figures, Log, Monitor,
     Organisation, SimulateOptions,
@@ -94,16 +94,19 @@ impl Model {
         Ok(options.run(self)?.figures())
     }
 
-    /// What [`to_json`](Self::to_json) leaves out: the file that it was read from, and a design's cases.
+    /// All that [`to_json`](Self::to_json) leaves out, for Python's pickles.
     #[doc(hidden)]
-    pub fn source(&self) -> (Option<PathBuf>, Option<u64>) {
-        (self.file.clone(), self.cases)
+    pub fn source(&self) -> String {
+        // Each field is named, so that a new one cannot be forgotten here.
+        let Self { stage: _, unsoundness: _, file, cases, changes } = self;
+        to_value(&(file.as_deref().map(Path::to_string_lossy), cases, changes)).to_string()
     }
 
     #[doc(hidden)]
-    #[must_use]
-    pub fn with_source(self, (file, cases): (Option<PathBuf>, Option<u64>)) -> Self {
-        Self { file, cases, ..self }
+    pub fn with_source(self, source: &str) -> Result<Self, Error> {
+        let (file, cases, changes) =
+            serde_json::from_str(source).map_err(|cause| Error::new(ErrorKind::Model, cause))?;
+        Ok(Self { file, cases, changes, ..self })
     }
 
     pub(crate) fn new(model: flowtwin_model::Model, file: Option<PathBuf>, cases: Option<u64>) -> Self {

@@ -10,7 +10,7 @@ use crate::diagnostics::{Raise, wrong_option};
 use crate::keywords::{Given, Keywords};
 use crate::log::log_of;
 use crate::report::Report;
-use crate::scenario::scenarios_of;
+use crate::scenario::{Scenario, scenarios_of};
 use crate::task::Task;
 use crate::values::path_of;
 use crate::{files, results};
@@ -75,8 +75,8 @@ pub fn run<'py>(
         .empty_start(keywords.switch("empty_start")?);
     let (options, mut task) = (with_futures!(options, keywords), Task::new(&mut keywords)?);
     keywords.finish()?;
-    let options =
-        scenarios_of(scenarios)?.into_iter().fold(options, |options, each| options.scenario(each.scenario));
+    let scenarios = scenarios_of(scenarios)?.iter().map(Scenario::changes).collect::<PyResult<Vec<_>>>()?;
+    let options = scenarios.into_iter().fold(options, ForecastOptions::scenario);
     let state = state_of(&mut task, state)?;
     let forecast = task.run(move |job| Ok(options.monitor(&job.monitor).run(&model, &state)?))?;
     task.finish(forecast.diagnostics())?;

@@ -19,8 +19,6 @@ use crate::validate::{self, Validation};
 use crate::values::{file_text, parse_json, path_of};
 use crate::{files, notebook};
 
-type Source = (Option<PathBuf>, Option<u64>);
-
 /// A process, the people who run it and the cases that arrive.
 ///
 /// It comes from discover or load_model, never changes, and pickles. `Model(content)` makes one from
@@ -65,7 +63,7 @@ impl Model {
 
     /// The model as changed by a scenario: a Scenario, a dict of changes, or the path of a scenario file.
     fn apply(&self, scenario: &Bound<PyAny>) -> PyResult<Self> {
-        self.model.apply(&scenario_of(scenario)?.scenario).map(Self::from).raise()
+        self.model.apply(&scenario_of(scenario)?.changes()?).map(Self::from).raise()
     }
 
     /// Simulates as many cases as the log has, from when it begins, and compares the two.
@@ -116,10 +114,13 @@ impl Model {
     ///
     /// Args:
     ///     scenarios: A dict from names to scenarios, as in {"busy": {"arrival_factor": 1.2}}, or a list
-    ///         of scenarios that have names. Each is a Scenario, a dict of changes, or a file's path.
+    ///         of scenarios that have names. Each is a Scenario, a dict of changes, another whole Model,
+    ///         or the path of any of those.
     ///     sensitivity: Ranks the model's parameters by what 10% less or more does to flow time.
-    ///     staff_for: Finds the cheapest additions to the staff with which this share of cases, such as
-    ///         "90%" or 0.9, meets the deadline.
+    ///     staffing: Finds the front of staff cost against flow time, by adding, removing and moving people
+    ///         and changing hours.
+    ///     staff_for: Finds the cheapest staff with which this share of cases, such as "90%" or 0.9, meets
+    ///         the deadline, and the front of cost against that share.
     ///     candidate: The resources that added staff may be like. The default is the busiest of each role.
     ///     cases: The cases of each run, after the warm-up. The default is 2,000, or more if many are in
     ///         progress.
@@ -137,8 +138,8 @@ impl Model {
     ///     progress: See help(flowtwin).
     #[pyo3(
         signature = (scenarios=None, **keywords),
-        text_signature = "($self, scenarios=None, *, sensitivity=False, staff_for=None, candidate=None, \
-        cases=None, duration=None, start=None, warm_up=None, replications=None, batches=None, \
+        text_signature = "($self, scenarios=None, *, sensitivity=False, staffing=False, staff_for=None, \
+        candidate=None, cases=None, duration=None, start=None, warm_up=None, replications=None, batches=None, \
         precision=None, confidence=None, deadline=None, seed=None, max_events=None, \
         max_case_steps=None, max_open_items=None, executor=None, shards=None, progress=None)"
     )]
@@ -274,11 +275,11 @@ impl Model {
 
     /// Makes a model again from its pickle.
     #[staticmethod]
-    fn _restore(json: &str, source: Source) -> PyResult<Self> {
-        Ok(json.parse::<flowtwin::Model>().raise()?.with_source(source).into())
+    fn _restore(json: &str, source: &str) -> PyResult<Self> {
+        json.parse::<flowtwin::Model>().and_then(|model| model.with_source(source)).map(Self::from).raise()
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String, Source))> {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String, String))> {
         Ok((py.get_type::<Self>().getattr("_restore")?, (self.model.to_json(), self.model.source())))
     }
 }

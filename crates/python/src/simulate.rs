@@ -72,7 +72,7 @@ pub fn run<'py>(
 ) -> PyResult<Bound<'py, Simulation>> {
     let mut keywords = Keywords::new(py, "simulate", keywords)?;
     let model = match keywords.object("scenario")? {
-        Some(scenario) => model.apply(&scenario_of(&scenario)?.scenario).raise()?,
+        Some(scenario) => model.apply(&scenario_of(&scenario)?.changes()?).raise()?,
         None => model.clone(),
     };
     let mut task = Task::new(&mut keywords)?;

@@ -27,14 +27,11 @@ pub struct Study {
 impl Study {
     fn of(model: &Bound<Model>, scenarios: Option<&Bound<PyAny>>, mut keywords: Keywords) -> PyResult<Self> {
         let (scenarios, given) = (scenarios_of(scenarios)?, keywords.remaining()?.unbind());
-        let (sensitivity, staff_for) = (keywords.switch("sensitivity")?, keywords.parsed("staff_for")?);
-        let options = keywords
-            .list::<String>("candidate")?
-            .into_iter()
-            .fold(CompareOptions::new(), CompareOptions::candidate);
-        let options = options
-            .sensitivity(sensitivity)
-            .staff_for(staff_for)
+        let candidates = keywords.list::<String>("candidate")?;
+        let options = (candidates.into_iter().fold(CompareOptions::new(), CompareOptions::candidate))
+            .sensitivity(keywords.switch("sensitivity")?)
+            .staffing(keywords.switch("staffing")?)
+            .staff_for(keywords.parsed("staff_for")?)
             .cases(keywords.count("cases")?)
             .duration(keywords.parsed("duration")?)
             .start(keywords.parsed("start")?)
@@ -47,7 +44,7 @@ impl Study {
             .seed(keywords.count("seed")?)
             .limits(keywords.limits()?);
         keywords.finish()?;
-        let options = scenarios.iter().fold(options, |options, each| options.scenario(each.scenario.clone()));
+        let options = scenarios.iter().fold(options, |options, each| each.add_to(options));
         Ok(Self { model: model.clone().unbind(), scenarios, keywords: given, options })
     }
 
@@ -131,9 +128,9 @@ fn run<'py>(
 /// Scenarios side by side, with confidence intervals and plausible ranges. It comes from Model.compare.
 ///
 /// Its main table, "scenarios", has a row for each scenario and figure. Where `steady_state` is false, a
-/// team cannot keep up and the figures depend on the run's length; `may_be_overloaded` is true if that holds
-/// in any model that the log allows. The other tables are "load",
-/// "utilisation", "waiting", "sweeps", "sensitivity" and "additions".
+/// team cannot keep up and the figures depend on the run's length; `may_be_overloaded` is true if that
+/// holds in any model that the log allows. "plans" has the front of a staffing search. The other tables
+/// are "load", "utilisation", "waiting", "headcount", "changes", "sweeps", "sensitivity" and "additions".
 #[pyclass(frozen, extends = Report, module = "flowtwin")]
 pub struct Comparison;
 

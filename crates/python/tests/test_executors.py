@@ -90,6 +90,12 @@ def test_a_model_keeps_the_number_of_cases_that_its_design_asks_for(tmp_path: Pa
     assert again(flowtwin.load_model(design)).simulate().figure("cases").mean == 17
 
 
+def test_a_model_keeps_what_a_scenario_changed(model: flowtwin.Model) -> None:
+    smaller = model.apply({"teams": {"Assessor": {"size": 2}}})
+    assert smaller.simulate(cases=5).to_dict()["changes"]
+    assert again(smaller).simulate(cases=5).to_json() == smaller.simulate(cases=5).to_json()
+
+
 def test_results_come_back_whole(model: flowtwin.Model, log: flowtwin.Log, tmp_path: Path) -> None:
     simulation = model.simulate(cases=30, seed=4)
     forecast = model.forecast(log, at="2024-02-21", replications=3)

@@ -1,5 +1,6 @@
 """Each operation gives the bytes that the command line gives, with options that are not the defaults."""
 
+import pickle
 from datetime import date, datetime, timedelta, timezone
 from pathlib import Path
 
@@ -94,6 +95,23 @@ def test_searches() -> None:
     )
     flags = ["--sensitivity", "--staff-for=70%", "--candidate=Assessor 1", "--deadline=6h", "--cases=150"]
     assert ours.to_json() == command("compare", CLAIMS_MODEL, *flags, "--batches=3", "--json")
+
+
+def test_the_front_of_staffing_plans() -> None:
+    model = flowtwin.load_model(CLAIMS_MODEL)
+    ours = model.compare(staffing=True, cases=60, warm_up=0, replications=2)
+    flags = ["--staffing", "--cases=60", "--warm-up=0", "--replications=2"]
+    assert ours.to_json() == command("compare", CLAIMS_MODEL, *flags, "--json")
+    plan = ours.to_pandas("plans").iloc[-1]
+    again = model.compare(flowtwin.Scenario(plan["scenario"], "best"), cases=60, warm_up=0, replications=2)
+    assert again.figure("best").mean == plan["flow_time"]
+
+
+def test_a_whole_model_beside_another(model: flowtwin.Model, model_file: Path) -> None:
+    printed = command("compare", model_file, CLAIMS_MODEL, "--cases=100", "--replications=2", "--json")
+    assert model.compare([CLAIMS_MODEL], cases=100, replications=2).to_json() == printed
+    study = flowtwin.Study(model, {"claims": flowtwin.load_model(CLAIMS_MODEL)}, cases=100, replications=2)
+    assert pickle.loads(pickle.dumps(study)).run().to_json() == printed
 
 
 def test_forecast(model: flowtwin.Model, model_file: Path, log: flowtwin.Log, tmp_path: Path) -> None:

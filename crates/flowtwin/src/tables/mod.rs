@@ -58,13 +58,19 @@ const COMPARISON: &[Layout] = &[
     ("load", "scenarios:scenario/load_by_team:team"),
     ("utilisation", "scenarios:scenario/utilisation_by_role:role"),
     ("waiting", "scenarios:scenario/waiting_time_by_activity:activity"),
+    ("headcount", "scenarios:scenario/headcount_by_team:team"),
+    ("changes", "scenarios:scenario/changes"),
+    (
+        "plans",
+        "staffing_front/plans:plan -teams -headcount_by_team -load_by_team -utilisation_by_role -waiting_time_by_activity",
+    ),
     ("sweeps", "sweeps:sweep/series:series/points:value/kpis:kpi"),
     ("sensitivity", "sensitivity:parameter"),
     ("additions", "staffing/additions"),
 ];
 const FORECAST: &[Layout] = &[
     ("cases", "scenarios:scenario/cases:case_id"),
-    ("outlook", "scenarios:scenario"),
+    ("outlook", "scenarios:scenario -headcount_by_team"),
     ("work_in_progress", "scenarios:scenario/work_in_progress"),
 ];
 const EXPLANATION: &[Layout] = &[
@@ -114,9 +120,11 @@ impl Tables for Log {
 impl Tables for Comparison {
     fn tables(&self) -> Result<Vec<(&'static str, DataFrame)>, Error> {
         let mut json = self.json();
-        for scenario in json["scenarios"].as_array_mut().into_iter().flatten() {
-            let overloads = ["overload", "plausible_overload"].map(|key| scenario.get(key).is_some());
-            scenario["may_be_overloaded"] = overloads.contains(&true).into();
+        for list in ["/scenarios", "/staffing_front/plans"] {
+            for scenario in json.pointer_mut(list).and_then(Value::as_array_mut).into_iter().flatten() {
+                let overloads = ["overload", "plausible_overload"].map(|key| scenario.get(key).is_some());
+                scenario["may_be_overloaded"] = overloads.contains(&true).into();
+            }
         }
         cut(&json, COMPARISON, &TimeZone::UTC)
     }

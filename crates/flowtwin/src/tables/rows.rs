@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 /// Figures mislead without these, so they are repeated in the rows below the object that has them.
-const INHERITED: [&str; 3] = ["steady_state", "may_be_overloaded", "met"];
+const INHERITED: [&str; 4] = ["steady_state", "may_be_overloaded", "met", "cost_unit"];
 
 pub(super) type Row = IndexMap<String, Value>;
 
@@ -15,7 +15,8 @@ pub(super) struct Rows {
 }
 
 /// `way` has keys with `/` between them. Each element of a list gives rows of its own. `key:label` does the
-/// same for the entries of an object, and puts the entry's key, or the element's first value, in that column.
+/// same for the entries of an object, and puts the entry's key, or the element's name or else its first value, in
+/// that column.
 /// Keys that follow after ` -` are left out.
 pub(super) fn find(json: &Value, way: &'static str) -> Rows {
     let mut words = way.split(" -");
@@ -50,7 +51,9 @@ impl<'a> Place<'a> {
         };
         match &self.value[key] {
             Value::Array(elements) => Vec::from_iter(elements.iter().map(|element| {
-                let first = label.and(element.as_object()).and_then(|keys| keys.iter().next());
+                let first = label
+                    .and(element.as_object())
+                    .and_then(|keys| keys.get_key_value("name").or(keys.iter().next()));
                 place(first.map(|(_, name)| name.clone()), element, first.map(|(key, _)| key.as_str()))
             })),
             Value::Object(entries) if label.is_some() => (entries.iter())
@@ -76,7 +79,12 @@ impl<'a> Place<'a> {
 fn flatten(column: String, value: &Value, row: &mut Row) {
     match value {
         Value::Object(keys) => keys.iter().for_each(|(key, value)| {
-            flatten(if key == "mean" { column.clone() } else { format!("{column}_{key}") }, value, row)
+            let name = match (column.as_str(), key.as_str()) {
+                (_, "mean") => column.clone(),
+                ("kpis", _) => key.clone(),
+                _ => format!("{column}_{key}"),
+            };
+            flatten(name, value, row)
         }),
         Value::Array(list) => match &list[..] {
             [low @ Value::Number(_), high @ Value::Number(_)] => {

@@ -64,7 +64,7 @@ _Share: TypeAlias = str | float
 _Progress: TypeAlias = bool | Callable[[str, int, int | None], object]
 _Source: TypeAlias = _Path | Iterable[_Path] | bytes | _ArrowTable | pandas.DataFrame
 _Scenario: TypeAlias = Scenario | Mapping[str, Any] | _Path
-_Scenarios: TypeAlias = Mapping[str, _Scenario] | Iterable[_Scenario] | Scenario | _Path
+_Scenarios: TypeAlias = Mapping[str, _Scenario | Model] | Iterable[_Scenario] | Scenario | _Path
 
 @type_check_only
 class _Limits(TypedDict, total=False):
@@ -124,6 +124,7 @@ class _Fitting(TypedDict, total=False):
 @type_check_only
 class _Comparing(_Limits, total=False):
     sensitivity: bool
+    staffing: bool
     staff_for: _Share | None
     candidate: _Names | None
     cases: int | None
@@ -228,12 +229,12 @@ class Model:
 
 @final
 class Scenario:
-    def __new__(cls, changes: str | Mapping[str, Any], name: str | None = None) -> Self: ...
+    def __new__(cls, changes: str | Mapping[str, Any] | Model, name: str | None = None) -> Self: ...
     @staticmethod
     def load(path: _Path) -> Scenario: ...
     @property
     def name(self) -> str: ...
-    def __getnewargs__(self) -> tuple[str, str]: ...
+    def __getnewargs__(self) -> tuple[str | Model, str]: ...
 
 @final
 class Study:
