@@ -98,15 +98,15 @@ impl Model {
     #[doc(hidden)]
     pub fn source(&self) -> String {
         // Each field is named, so that a new one cannot be forgotten here.
-        let Self { stage: _, unsoundness: _, file, cases, changes } = self;
-        to_value(&(file.as_deref().map(Path::to_string_lossy), cases, changes)).to_string()
+        let Self { stage: _, unsoundness: _, file, cases, changes, trim } = self;
+        to_value(&(file.as_deref().map(Path::to_string_lossy), cases, changes, trim)).to_string()
     }
 
     #[doc(hidden)]
     pub fn with_source(self, source: &str) -> Result<Self, Error> {
-        let (file, cases, changes) =
+        let (file, cases, changes, trim) =
             serde_json::from_str(source).map_err(|cause| Error::new(ErrorKind::Model, cause))?;
-        Ok(Self { file, cases, changes, ..self })
+        Ok(Self { file, cases, changes, trim, ..self })
     }
 
     pub(crate) fn new(model: flowtwin_model::Model, file: Option<PathBuf>, cases: Option<u64>) -> Self {

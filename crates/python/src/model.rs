@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use flowtwin::{ExplainOptions, ExportFormat, Report as _};
+use flowtwin::{Design, ExplainOptions, ExportFormat, Report as _};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
@@ -232,12 +232,15 @@ impl Model {
     /// Args:
     ///     path: The file to write. Its extension gives the format.
     ///     prosimos: Writes BPMN that Prosimos runs, and its parameters beside it as .json.
-    #[pyo3(signature = (path, *, prosimos=false))]
-    fn export(&self, py: Python, path: PathBuf, prosimos: bool) -> PyResult<()> {
-        let format = match (ExportFormat::from_path(&path).raise()?, prosimos) {
-            (ExportFormat::Bpmn, true) => ExportFormat::Prosimos,
-            (_, true) => return Err(wrong_option("with prosimos the path must end in .bpmn")),
-            (format, false) => format,
+    ///     bimp: Writes BPMN in the plain form that BIMP runs.
+    #[pyo3(signature = (path, *, prosimos=false, bimp=false))]
+    fn export(&self, py: Python, path: PathBuf, prosimos: bool, bimp: bool) -> PyResult<()> {
+        let format = match (ExportFormat::from_path(&path).raise()?, prosimos, bimp) {
+            (format, false, false) => format,
+            (_, true, true) => return Err(wrong_option("give prosimos or bimp, not both")),
+            (ExportFormat::Bpmn, true, _) => ExportFormat::Prosimos,
+            (ExportFormat::Bpmn, _, true) => ExportFormat::Bimp,
+            _ => return Err(wrong_option("with prosimos or bimp the path must end in .bpmn")),
         };
         let export = self.exported(py, format)?;
         files::write(py, move |outputs, _| {
@@ -298,16 +301,22 @@ impl Model {
 /// Args:
 ///     source: The file's path, or a design's bytes.
 ///     org: For a design, the path or the bytes of a ProM OrgModel or a YAWL organisation export.
+///     parameters: For a BPMN file, the path of the JSON of Simod or Prosimos. The default is the one of
+///         the same name beside it, if there is one.
 #[pyfunction]
-#[pyo3(signature = (source, **keywords), text_signature = "(source, *, org=None)")]
+#[pyo3(signature = (source, **keywords), text_signature = "(source, *, org=None, parameters=None)")]
 pub fn load_model<'py>(source: &Bound<'py, PyAny>, keywords: Option<&Given<'py>>) -> PyResult<Model> {
     let (mut keywords, mut task) =
         (Keywords::new(source.py(), "load_model", keywords)?, Task::usual(source.py())?);
-    let people = organisation(&mut keywords)?;
+    let (people, parameters) = (organisation(&mut keywords)?, keywords.parsed::<PathBuf>("parameters")?);
     keywords.finish()?;
-    Ok(Model::from(match (path_of(source), people) {
-        (Some(path), Some(people)) => task.run(move |_| Ok(flowtwin::Model::import(path, &people)?))?,
-        (_, people) => design_of(&mut task, source, people)?.model(),
+    Ok(Model::from(match (path_of(source), people, parameters) {
+        (Some(path), people, Some(parameters)) => {
+            task.run(move |_| Ok(Design::read_with_parameters(path, parameters, people.as_ref())?.model()))?
+        }
+        (None, _, Some(_)) => return Err(wrong_option("parameters go with the path of a BPMN file")),
+        (Some(path), Some(people), None) => task.run(move |_| Ok(flowtwin::Model::import(path, &people)?))?,
+        (_, people, None) => design_of(&mut task, source, people)?.model(),
     }))
 }
 

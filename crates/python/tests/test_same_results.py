@@ -152,6 +152,11 @@ def test_designs_and_exports(tmp_path: Path) -> None:
     command("export", design, "--org", people, "--prosimos", "-o", tmp_path / "theirs.bpmn")
     for extension in ("bpmn", "json"):
         assert (tmp_path / f"ours.{extension}").read_bytes() == (tmp_path / f"theirs.{extension}").read_bytes()
+    parameters = (tmp_path / "ours.json").rename(tmp_path / "parameters.json")
+    back = flowtwin.load_model(tmp_path / "ours.bpmn", parameters=parameters)
+    command("export", tmp_path / "ours.bpmn", "--parameters", parameters, "--bimp", "-o", tmp_path / "bimp.bpmn")
+    back.export(tmp_path / "back.bpmn", bimp=True)
+    assert (tmp_path / "back.bpmn").read_bytes() == (tmp_path / "bimp.bpmn").read_bytes()
     command("export", design, "--org", people, "-o", tmp_path / "net.pnml")
     assert model.to_text("pnml") == (tmp_path / "net.pnml").read_text()
 
