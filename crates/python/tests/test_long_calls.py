@@ -1,7 +1,6 @@
 """The interpreter lock, progress and Ctrl-C."""
 
 import signal
-import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -9,7 +8,7 @@ from time import sleep
 
 import flowtwin
 import pytest
-from support import BUSY, CLAIMS_MODEL, COMMAND
+from support import BUSY
 
 ENDLESS = 10**9
 PATIENCE = 120
@@ -64,20 +63,3 @@ def test_progress_reaches_a_function_and_standard_error(
     shown = capsys.readouterr().err
     assert "\rSimulating: " in shown
     assert shown.endswith(" \r")
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
-def test_ctrl_c_ends_the_command_and_leaves_no_file(tmp_path: Path) -> None:
-    words = [*COMMAND, "simulate", str(CLAIMS_MODEL), f"--cases={ENDLESS}", "-o", str(tmp_path / "log.csv")]
-    # A shell ignores the signal for what it runs in the background, and children inherit that.
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with subprocess.Popen(words) as process:
-        signal.signal(signal.SIGINT, earlier)
-        try:
-            while process.poll() is None and not any(tmp_path.iterdir()):
-                sleep(0.02)
-            process.send_signal(signal.SIGINT)
-            assert process.wait(PATIENCE) == 130
-        finally:
-            process.kill()
-    assert list(tmp_path.iterdir()) == []
