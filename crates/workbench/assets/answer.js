@@ -25,7 +25,11 @@ export const isRough = (answer) => !answer.is_final && (runsOf(answer) < ENOUGH_
  */
 export function sectionsOf(answer) {
   const sections = reportSections(answer.html);
-  if (isRough(answer)) sections.querySelector(".answer:not(.bad) h2")?.replaceChildren("A rough answer, which may still change");
+  if (!isRough(answer)) return sections;
+  sections.querySelector(".answer:not(.bad) h2")?.replaceChildren("A rough answer, which may still change");
+  sections.querySelector(".answer .list.neutral h3")?.replaceChildren("Too few runs to tell");
+  // A verdict in a table would be as early.
+  sections.querySelectorAll("section:not(#answer)").forEach((section) => answer.figures.settings && section.remove());
   return sections;
 }
 
@@ -127,13 +131,13 @@ export class Inquiry {
 
   /** @param {string} command */
   #again(command) {
-    const { is_validated } = this.#model;
+    const isFromLog = this.#model.validation !== undefined;
     /**
      * @param {"model" | "settings"} file
      * @param {string} name
      */
     const link = (file, name) => button(name, () => download(file, name), { className: "link" });
-    const files = [is_validated && link("model", "model.json"), command.includes(" --settings ") && link("settings", "settings.toml")];
+    const files = [isFromLog && link("model", "model.json"), command.includes(" --settings ") && link("settings", "settings.toml")];
     const needs = files.flatMap((file) => (file ? [file] : [])).flatMap((file, position) => [position > 0 ? " and " : " It also needs ", file]);
     const text = "With the downloaded scenarios, this command gives the final figures.";
     return [element("p", { className: "note" }, text, ...needs, needs.length > 0 && "."), element("code", {}, command)];

@@ -17,18 +17,17 @@ export class ProcessMap {
    * @param {import("./server.js").Model} model
    * @param {(activity: string) => void} choose
    */
-  constructor({ report, is_validated }, choose) {
-    const map = reportSections(report).querySelector(".map");
+  constructor(model, choose) {
+    const map = reportSections(model.map).querySelector(".map");
     if (!map) {
       fill(this.element, element("p", { className: "note" }, "No case of this model does any work, so it has no map."));
       return;
     }
-    // Of the report's two sides the first is kept: the log or, without one, a run of the model.
+    // The report's two sides are the same run.
     map.querySelectorAll(".share .simulated").forEach((part) => part.remove());
-    if (!is_validated) map.querySelectorAll(".arrow title, .share title").forEach((title) => title.remove());
+    map.querySelectorAll(".arrow title, .share title").forEach((title) => title.remove());
     map.querySelectorAll("svg[role=img]").forEach((svg) => (svg.role = "group"));
-    const source = is_validated ? "the log" : "a run of the model as it is";
-    map.querySelector(".legend")?.replaceChildren(`Press an activity to change it. Arrows give what started next in ${source}, and shading where it waited most.`);
+    map.querySelector(".legend")?.replaceChildren("Press an activity to change it. Arrows give what starts next in the model today, and shading where cases wait most.");
     for (const box of map.querySelectorAll("g")) {
       const name = box.dataset.activity;
       if (name === undefined) continue;

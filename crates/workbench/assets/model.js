@@ -10,8 +10,8 @@ import { download } from "./server.js";
 const TONES = ["good", "caution", "bad"];
 
 /** @param {Model} model */
-export function verdictLine({ report, is_validated, outline: { warnings, has_failed } }) {
-  const verdict = is_validated ? reportSections(report).querySelector(".answer") : null;
+export function verdictLine({ validation, outline: { warnings, has_failed } }) {
+  const verdict = validation ? reportSections(validation).querySelector(".answer") : null;
   const tone = TONES.find((one) => verdict?.classList.contains(one)) ?? (has_failed ? "bad" : warnings.length > 0 ? "caution" : "neutral");
   const ofFile = has_failed ? "This model failed its validation" : "A model file holds no verdict";
   const words = verdict?.querySelector("h2")?.textContent ?? ofFile + (warnings.length > 0 ? `; it has ${counted(warnings.length, "warning")}` : "");
@@ -22,15 +22,15 @@ export function verdictLine({ report, is_validated, outline: { warnings, has_fai
  * @param {Model} model
  * @returns {import("./main.js").View}
  */
-export function modelView({ report, is_validated, has_settings, outline: { warnings, notes } }) {
+export function modelView({ validation, has_settings, outline: { warnings, notes } }) {
   const view = element("div", { className: "page" });
-  if (is_validated) {
+  if (validation) {
     const files = [
       button("Download model", () => download("model", "model.json")),
       button("Download this report", () => download("validation", "report.html")),
       has_settings && button("Download the log's settings", () => download("settings", "settings.toml")),
     ];
-    view.append(element("p", { className: "actions" }, ...files), reportSections(report));
+    view.append(element("p", { className: "actions" }, ...files), reportSections(validation));
   } else {
     /**
      * @param {string} title

@@ -29,7 +29,7 @@ import { messageOf, save } from "./dom.js";
  * @typedef {{ node: string, after: string[], at_start: boolean, independent: boolean, ways: Way[] }} Choice
  * @typedef {{ teams: Team[], activities: Activity[], choices: Choice[], has_failed: boolean, warnings: string[], notes: string[] }} Outline
  * @typedef {Record<string, string[]>} Reading
- * @typedef {{ number: number, outline: Outline, report: string, is_validated: boolean, can_forecast: boolean, has_settings: boolean, reading: Reading }} Model
+ * @typedef {{ number: number, outline: Outline, map: string, validation?: string, can_forecast: boolean, has_settings: boolean, reading: Reading }} Model
  */
 
 /**

@@ -90,7 +90,8 @@ pub fn of(model: &Model, monitor: &Monitor) -> anyhow::Result<Value> {
     }))
 }
 
-/// A report with the model's map. A map is drawn from two logs, so one short run stands for both.
+/// A report with the model's own map, since the log's shows the past and the answers are of today.
+/// A map is drawn from two logs, so one short run stands for both.
 pub fn map_report(model: &Model, monitor: &Monitor) -> Result<String, flowtwin::Error> {
     let log = short_run(monitor).log(model)?;
     ValidateOptions::new().monitor(monitor).run(&log, &log)?.document().to_html_fragment()

@@ -61,8 +61,7 @@ impl Session {
         let settings = state.as_ref().and_then(|log| log.settings(&log.given));
         let view = json!({
             "outline": outline::of(&model, &monitor)?,
-            "report": outline::map_report(&model, &monitor)?,
-            "is_validated": false,
+            "map": outline::map_report(&model, &monitor)?,
         });
         let state_flags = state.map(|log| state_flags(&log.path, settings.is_some()));
         let built = Built {
@@ -115,8 +114,8 @@ impl Session {
         let validation = assessment.document();
         let view = json!({
             "outline": outline::of(&model, monitor)?,
-            "report": validation.to_html_fragment()?,
-            "is_validated": true,
+            "map": outline::map_report(&model, monitor)?,
+            "validation": validation.to_html_fragment()?,
         });
         let settings = source.settings(reading);
         let mut current = self.current();
