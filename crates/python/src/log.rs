@@ -93,6 +93,7 @@ impl Log {
     /// Writes its work items as .csv, .xes, .mxml or .parquet, with or without .gz.
     fn write(&self, py: Python, path: PathBuf) -> PyResult<()> {
         let (log, format) = (self.log.clone(), LogFormat::from_path(&path).raise()?);
+        diagnostics::warn(py, &log.left_out())?;
         files::write(py, move |outputs, _| outputs.write(&path, |file| log.write(format, file)))
     }
 
@@ -265,6 +266,7 @@ impl Events {
     /// Writes them as .csv, .xes, .mxml or .parquet, with or without .gz, as `flowtwin convert` does.
     fn write(&self, py: Python, path: PathBuf) -> PyResult<()> {
         let (events, format) = (Arc::clone(&self.0), LogFormat::from_path(&path).raise()?);
+        diagnostics::warn(py, &events.left_out(format))?;
         files::write(py, move |outputs, _| outputs.write(&path, |file| events.write(format, file)))
     }
 }
