@@ -6,6 +6,7 @@ import { control } from "./report.js";
 
 /** A pointer that moved further was dragging the map. */
 const CLICK_PIXELS = 5;
+const FEW_PATHS = 14;
 
 export class ProcessMap {
   element = element("section", { className: "process", ariaLabel: "Process map" });
@@ -46,13 +47,23 @@ export class ProcessMap {
       write(box, "", "");
       this.#steps.push({ name, box });
     }
+    // Only what is drawn can be pressed, so a small map opens with more detail than in a report.
+    const detail = map.querySelector("input");
+    const small = [...map.querySelectorAll(".scroll > div")].filter((level) => level.querySelectorAll(".arrow").length <= FEW_PATHS);
+    if (detail) detail.valueAsNumber = Math.max(detail.valueAsNumber, small.length - 1);
     this.element.append(map);
   }
 
   /** The map can be fitted only once it is on the page. */
   show() {
-    if (!this.#isControlled) control(this.element);
+    if (this.#isControlled) return;
     this.#isControlled = true;
+    control(this.element);
+    // A report lets the map's frame grow, which this page cannot.
+    const frame = this.element.querySelector(".scroll");
+    if (frame && frame.scrollHeight < 1.35 * frame.clientHeight && frame.scrollWidth <= frame.clientWidth) {
+      this.element.querySelector("[data-zoom=fit]")?.dispatchEvent(new Event("click"));
+    }
   }
 
   /**
