@@ -9,7 +9,7 @@ addEventListener("load", () => new ResizeObserver(() => parent.postMessage(docum
 </script>
 </head>"#;
 
-const FIT_TO_PAGE: &str = "addEventListener('message', (event) => { \
+const FIT_TO_PAGE: &str = "window.addEventListener('message', (event) => { \
     if (event.source === this.contentWindow) this.style.height = Math.min(event.data + 2, 900) + 'px'; })";
 
 /// A frame keeps the styles and scripts of the page and of the notebook apart.
