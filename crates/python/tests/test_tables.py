@@ -95,7 +95,7 @@ def test_an_offset_that_is_no_whole_hour_stays_the_local_time() -> None:
 def test_the_table_of_a_comparison_has_the_figures_of_its_csv(model: flowtwin.Model, tmp_path: Path) -> None:
     comparison = model.compare(BUSY, cases=200, replications=3)
     comparison.save(tmp_path)
-    theirs = pd.read_csv(tmp_path / "scenarios.csv", float_precision="round_trip")
+    theirs = pd.read_csv(tmp_path / "scenarios.csv")
     columns = ["scenario", "kpi", "mean", "half_width", "difference", "steady_state", "plausible_low", "plausible_high"]
     pd.testing.assert_frame_equal(comparison.to_pandas()[columns], theirs[columns], check_exact=True)
     row = theirs.set_index(["scenario", "kpi"]).to_dict("index")["busy", "utilisation"]
