@@ -34,6 +34,11 @@ before(async () => {
   flowtwin("validate log.csv simulated.csv --report validate.html");
   flowtwin("workload log.csv --report workload.html");
   flowtwin("compare out/model.json busy.toml --report compare.html");
+  const six = [0.7, 0.8, 0.9, 1.05, 1.1, 1.15].map((factor) => {
+    writeFileSync(join(folder, `volume-times-${factor}-next-spring.toml`), `arrival_factor = ${factor}\n`);
+    return `volume-times-${factor}-next-spring.toml`;
+  });
+  flowtwin(`compare out/model.json ${six.join(" ")} --cases 300 --replications 5 --report six.html`);
   flowtwin("forecast out/model.json --state log.csv --scenario busy.toml --report forecast.html");
   browser = await launch();
 });
@@ -76,6 +81,16 @@ for (const name of ["out/report.html", "validate.html", "workload.html", "compar
       assert.doesNotMatch(text, /\b(NaN|inf|undefined)\b/);
       assert.equal(await page.locator("img").count(), 0);
       assert.match(await page.locator(".record").innerText(), /flowtwin \d+\.\d+/);
+    }));
+}
+
+for (const viewport of [{ width: 1280, height: 800 }, PHONE]) {
+  test(`six scenarios are seen whole at ${viewport.width} pixels`, () =>
+    open("six.html", viewport, async (page) => {
+      const edges = await page.locator("td").evaluateAll((cells) => cells.map((cell) => cell.getBoundingClientRect().right));
+      assert.ok(edges.length > 100 && Math.max(...edges) <= viewport.width);
+      const hidden = (/** @type {Element[]} */ frames) => frames.map((frame) => frame.scrollWidth - frame.clientWidth);
+      assert.deepEqual(await page.locator(".scroll").evaluateAll(hidden), [0, 0, 0]);
     }));
 }
 

@@ -19,7 +19,9 @@ pub(super) fn differences(before: &Model, after: &Model) -> Vec<String> {
                 |name: &&String| other.teams_by_member().any(|member| (member.0, member.1) == (team, *name));
             Vec::from_iter(members(one).filter(|name| !known(name)))
         };
-        let moves = [("with", only_in(after, before)), ("without", only_in(before, after))];
+        let mut moves = [("with", only_in(after, before)), ("without", only_in(before, after))];
+        // Whoever had left before the change is no loss.
+        moves[1].1.retain(|name| before.resources.get(*name).is_some_and(Resource::stays));
         let moves = moves.into_iter().filter(|(_, names)| !names.is_empty());
         let moves = String::from_iter(moves.map(|(word, names)| format!(", {word} {}", few(names))));
         let [was, is] = [&was, &is].map(|headcount| headcount.get(team).copied().unwrap_or(0));
@@ -27,7 +29,7 @@ pub(super) fn differences(before: &Model, after: &Model) -> Vec<String> {
         if was != is {
             sentences.push(format!("{team} has {people} in place of {was}{moves}."));
         } else if !moves.is_empty() {
-            sentences.push(format!("{team} keeps {people} for good{moves}."));
+            sentences.push(format!("The lasting headcount of {team} stays {is}{moves}."));
         }
         let pair = |name| Some((name, before.resources.get(name)?, after.resources.get(name)?));
         sentences.extend(terms(team, &Vec::from_iter(members(after).filter_map(pair)), [before, after]));

@@ -40,6 +40,7 @@ pub(super) fn answer(forecast: &Forecast, zone: &TimeZone) -> Answer {
         text += &format!(" Over the models that the log allows, the mean is {}.", cases_between(range));
     }
     if let Some(backlog) = &as_is.backlog {
+        text += &format!(" The chance of fewer than now is {}.", percent(as_is.chance_of_fewer_cases));
         let [half, most] = [backlog.half_done, backlog.nine_tenths_done].map(|done| day(done.median));
         text += &format!(" Half of today's open cases are done by {half}, and 90% by {most}.");
     }

@@ -99,8 +99,9 @@ impl Net {
         let takes_at_once = |flow: &Flow| {
             self.tasks.get(&flow.to).is_none_or(|task| task.join == Join::Xor && task.requires.is_empty())
         };
-        self.conditions.get(node).is_some_and(|place| !place.deferred && place.next.iter().all(takes_at_once))
-            && !self.is_watched(node)
+        self.conditions.get(node).is_some_and(|place| {
+            !(place.deferred || place.looks_ahead || place.may_remain) && place.next.iter().all(takes_at_once)
+        }) && !self.is_watched(node)
     }
 
     /// Whether another task cancels it, completes it or has it as a milestone.

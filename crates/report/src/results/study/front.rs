@@ -158,7 +158,7 @@ pub(super) fn advice(results: &Results, front: &Front) -> Vec<String> {
         let same_hours =
             front.plans.iter().find(|plan| plan.meets_goal == Some(true) && !plan.changes_hours());
         let same_hours = same_hours.filter(|_| meeting.changes_hours());
-        let same_hours = same_hours.map(|plan| format!("At the present hours, it is {}.", named(plan)));
+        let same_hours = same_hours.map(|plan| format!("If hours must stay, it is {}.", named(plan)));
         return [cheapest].into_iter().chain(same_hours).chain(doubt).collect();
     }
     let as_is = as_is_flow_time(results);

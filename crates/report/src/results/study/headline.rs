@@ -18,6 +18,12 @@ pub(super) fn matters(change: &Difference, as_is: f64) -> bool {
         && change.estimate.mean.abs() >= MATTERS * as_is
 }
 
+/// Whether its range leaves room for a change that would clearly matter.
+pub(super) fn is_open(change: &Difference, as_is: f64) -> bool {
+    let by_chance = change.estimate.mean.abs() + change.estimate.half_width.unwrap_or(0.0);
+    change.plausible.map_or(by_chance, |range| range.high.max(-range.low)) >= 3.0 * MATTERS * as_is
+}
+
 fn falls_behind(overload: &Overload) -> String {
     format!("the backlog grows by {} cases a day", number(overload.backlog_growth_per_day))
 }
@@ -52,9 +58,6 @@ pub(super) fn headline(results: &Results) -> String {
             .map(|(name, change)| (name, change.estimate.mean))
     };
     let most = if others.len() > 1 { " most" } else { "" };
-    let is_open = |change: &Difference| {
-        change.plausible.is_some_and(|range| range.high.max(-range.low) >= 3.0 * MATTERS * as_is)
-    };
     if let Some(overload) = overloads(results).into_iter().next() {
         overload
     } else if let Some((name, gain)) =
@@ -63,7 +66,9 @@ pub(super) fn headline(results: &Results) -> String {
         format!("\"{name}\" shortens the mean flow time{most}, by {}", percent(-gain / as_is))
     } else if let Some((name, loss)) = real().max_by(|a, b| a.1.total_cmp(&b.1)) {
         format!("\"{name}\" lengthens the mean flow time{most}, by {}", percent(loss / as_is))
-    } else if let Some((name, _)) = changes().find(|(_, change)| is_open(change)) {
+    } else if let Some((name, _)) =
+        changes().find(|(_, change)| change.plausible.is_some() && is_open(change, as_is))
+    {
         format!("The log cannot tell whether \"{name}\" changes the mean flow time")
     } else if changes().any(|(_, change)| change.estimate.mean.abs() >= MATTERS * as_is) {
         "No scenario changes the mean flow time by more than chance".into()

@@ -46,6 +46,7 @@ pub(super) fn answer(results: &Results) -> Answer {
         others.iter().filter_map(line).collect()
     };
     let matters = |change: &Difference| headline::matters(change, as_is);
+    let is_open = |change: &Difference| headline::is_open(change, as_is);
     let overloads = headline::overloads(results);
     let fact = |scenario: &Alternative| {
         Fact::new(
@@ -71,7 +72,12 @@ pub(super) fn answer(results: &Results) -> Answer {
             list("Overload", Tone::Bad, overloads.into_iter().skip(1).collect()),
             list("Faster", Tone::Good, with(&|change| matters(change) && change.verdict == Verdict::Lower)),
             list("Slower", Tone::Bad, with(&|change| matters(change) && change.verdict == Verdict::Higher)),
-            list("No difference that matters", Tone::Neutral, with(&|change| !matters(change))),
+            list("Cannot be told", Tone::Neutral, with(&|change| !matters(change) && is_open(change))),
+            list(
+                "No difference that matters",
+                Tone::Neutral,
+                with(&|change| !matters(change) && !is_open(change)),
+            ),
         ],
         facts: findings
             .scenarios
