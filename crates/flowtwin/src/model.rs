@@ -83,6 +83,7 @@ impl Model {
         let flowtwin_model::Applied { mut model, changes, warnings } =
             scenario.0.apply_and_describe(&self.stage)?;
         model.diagnostics.extend(warnings);
+        model.notes.extend(changes.iter().map(|change| format!("Changed by a scenario: {change}")));
         let changes = [self.changes.clone(), changes].concat();
         Ok(Self { changes, stage: model.into(), unsoundness: Arc::default(), ..self.clone() })
     }

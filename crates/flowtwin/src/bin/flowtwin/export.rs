@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use flowtwin::{Design, ExportFormat, Model, Organisation};
+use flowtwin::{Design, ExportFormat, Model, Organisation, Scenario};
 
 use crate::output::Outputs;
 use crate::simplify::SimplifyFlag;
@@ -14,6 +14,7 @@ Examples:
   flowtwin export model.json --simplify 95% -o main.bpmn  without the rare paths
   flowtwin export model.json --prosimos -o process.bpmn   also writes process.json
   flowtwin export model.json --bimp -o process.bpmn
+  flowtwin export model.json --scenario new.toml -o new.bpmn
   flowtwin export process.yawl -o model.json              a design as a model that can be edited";
 
 /// Write a model as BPMN, PNML, DOT or SVG, or a design as a model file
@@ -30,6 +31,9 @@ pub struct Args {
     /// Write BPMN in the plain form that BIMP runs, with timers for waits and probabilities for conditions
     #[arg(long, conflicts_with = "prosimos")]
     bimp: bool,
+    /// Change the model by this scenario first
+    #[arg(long, value_name = "FILE")]
+    scenario: Option<PathBuf>,
     #[command(flatten)]
     design: DesignArgs,
     #[command(flatten)]
@@ -72,8 +76,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         (_, true) => return Err(UsageError("with --prosimos or --bimp the output must end in .bpmn").into()),
         (format, false) => format?,
     };
-    let (model, inputs) = args.design.load(&args.model)?;
-    let mut outputs = Outputs::protecting(&inputs);
+    let (mut model, inputs) = args.design.load(&args.model)?;
+    if let Some(path) = &args.scenario {
+        model = model.apply(&Scenario::load(path)?)?;
+    }
+    let mut outputs = Outputs::protecting(inputs.iter().chain(&args.scenario));
     let export = args.simplify.apply(model)?.export(format);
     export.diagnostics.iter().for_each(terminal::tell);
     outputs.write_bytes(&args.output, export.text)?;
