@@ -22,7 +22,7 @@ COUNTERPARTS: dict[str, list[Callable[..., object]]] = {
     "compare": [flowtwin.Model.compare],
     "forecast": [flowtwin.Model.forecast],
     "backtest": [flowtwin.backtest],
-    "export": [flowtwin.Model.export, flowtwin.Model.simplify, flowtwin.load_model],
+    "export": [flowtwin.Model.export, flowtwin.Model.apply, flowtwin.Model.simplify, flowtwin.load_model],
     "explain": [flowtwin.Model.explain, flowtwin.load_model],
 }
 

@@ -237,7 +237,7 @@ impl Study {
     }
 
     /// One warm-up for all, the longest that any needs, so that all measure the same cases.
-    fn detect_warm_up(&self, settings: &Settings, watcher: &dyn Watcher) -> Result<f64, Error> {
+    pub(super) fn detect_warm_up(&self, settings: &Settings, watcher: &dyn Watcher) -> Result<f64, Error> {
         let probed = self.variants_to_probe();
         watcher.begin("Finding the warm-up", probed.len() as u64);
         let probe = |&variant: &usize| {

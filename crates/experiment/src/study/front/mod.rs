@@ -35,6 +35,8 @@ pub struct Front {
     /// measured only against others that do.
     pub plans: Vec<FrontPlan>,
     pub plans_simulated: usize,
+    /// Of the runs that are shown, in seconds.
+    pub warm_up: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -111,8 +113,13 @@ impl Study {
         for (plan, _) in &others {
             study.add_scenario(teams.scenario(plan)?)?;
         }
-        let runs = study.observe_all(settings, 0..settings.runs(), watcher)?;
-        let outcomes = Findings::of(&study.layout, *settings, None, &runs).scenarios;
+        // An overloaded process never settles, so it told nothing of the warm-up that the plans need.
+        let mut settings = *settings;
+        if settings.warm_up_detected && !as_is.steady_state {
+            settings.warm_up = settings.warm_up.max(study.detect_warm_up(&settings, watcher)?);
+        }
+        let runs = study.observe_all(&settings, 0..settings.runs(), watcher)?;
+        let outcomes = Findings::of(&study.layout, settings, None, &runs).scenarios;
         let costs = [(teams.present(), teams.cost(&teams.present(), &self.model))].into_iter().chain(others);
         let mut plans = Vec::from_iter(costs.zip(outcomes).map(|((plan, cost), outcome)| {
             let level = outcome.kpis.get(&Kpi::ServiceLevel).filter(|_| outcome.steady_state);
@@ -139,6 +146,7 @@ impl Study {
             teams: teams.names,
             plans,
             plans_simulated: found.tried,
+            warm_up: settings.warm_up,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use flowtwin_experiment::Plausible;
 use flowtwin_experiment::study::{self, CostUnit, Figure, Front, FrontPlan, Kpi, Results};
-use flowtwin_model::units::{number, percent};
+use flowtwin_model::units::{duration, number, percent};
 
 use super::charts::axis;
 use super::headline::{MATTERS, matters};
@@ -48,10 +48,14 @@ pub(super) fn section(results: &Results, front: &Front) -> Section {
         CostUnit::PayPerDay => "Every hour on duty costs the same, overtime too.",
         CostUnit::People => "Not everyone has a cost_per_hour, so cost is counted in people.",
     };
+    let warm_up = match front.warm_up == results.findings.settings.warm_up {
+        true => String::new(),
+        false => format!(" The plans have a warm-up of {}.", duration(front.warm_up)),
+    };
     let method = format!(
         "Of {} plans tried, these were not beaten by a cheaper one; a plan that keeps the hours is measured only\n\
          against others that do. Someone who is added or moved works like an average member from the first day.\n\
-         {counting}",
+         {counting}{warm_up}",
         front.plans_simulated
     );
     let blocks = vec![
