@@ -67,7 +67,7 @@ pub(super) fn answer(results: &Results) -> Answer {
     Answer {
         tone: if overloads.is_empty() { Tone::Neutral } else { Tone::Bad },
         headline: headline::headline(results),
-        text: Vec::from_iter(additions.chain(advice)).join("\n"),
+        text: Vec::from_iter(additions.chain(advice)).join("\n\n"),
         lists: vec![
             list("Overload", Tone::Bad, overloads.into_iter().skip(1).collect()),
             list("Faster", Tone::Good, with(&|change| matters(change) && change.verdict == Verdict::Lower)),
@@ -125,7 +125,13 @@ pub(super) fn sections(results: &Results) -> Vec<Section> {
         let blocks = vec![chart, Block::Table(tables::sensitivity(results))];
         sections.push(Section { id: "sensitivity", title: "Sensitivity".into(), blocks });
     }
-    sections.extend(findings.staffing_front.iter().map(|front| front::section(results, front)));
+    if let Some(front) = &findings.staffing_front {
+        // Without scenarios, the plans are what was asked for.
+        sections.insert(
+            if findings.scenarios.len() == 1 { 0 } else { sections.len() },
+            front::section(results, front),
+        );
+    }
     if let Some(first) = sections.first_mut() {
         let name = Block::Heading { title: heading.name.clone(), text: heading.notes.join("\n") };
         let overloads = headline::overloads(results).into_iter().map(|overload| overload + ".");
