@@ -98,16 +98,17 @@ fn thin_data_is_called_thin_and_enough_is_not() {
 }
 
 #[test]
-fn a_forecast_names_the_day_on_which_the_backlog_clears() {
-    // Sixty cases of 50 minutes from Monday 08:00 end on Wednesday at 10:00.
+fn a_forecast_leads_with_what_becomes_of_the_backlog() {
+    // Sixty cases wait on Monday at 08:00. In a day 24 more come, and 28, 24 or 20 are done.
     let rows = String::from_iter((0..60).map(|case| format!("{case},Receive,2024-01-01T08:00:00Z\n")));
     let log: Log =
         ReadOptions::new().read_bytes("log", format!("case,activity,time\n{rows}").as_bytes()).unwrap();
-    let forecast = |hours| {
-        let options = ForecastOptions::new().horizon(Duration::from_hours(hours)).replications(20);
-        options.run(&clockwork(50), &log.clone().into()).unwrap()
+    let forecast = |minutes| {
+        let options = ForecastOptions::new().horizon(Duration::from_hours(24.0)).replications(20);
+        options.run(&clockwork(minutes), &log.clone().into()).unwrap()
     };
-    says_in_both_forms(&forecast(24.0), "The last of the 60 open cases is expected to end on Wed 3 Jan 2024");
-    says_in_both_forms(&forecast(24.0), "done by Tue 2 Jan 2024 is 0%");
-    says_in_both_forms(&forecast(72.0), "done by Thu 4 Jan 2024 is 100%");
+    says_in_both_forms(&forecast(50), "The backlog shrinks from 60 to about 56 cases by Tue 2 Jan 2024");
+    says_in_both_forms(&forecast(50), "open cases are done by Tue 2 Jan 2024, and 90% by Wed 3 Jan 2024");
+    says_in_both_forms(&forecast(60), "The backlog stays near its 60 cases");
+    says_in_both_forms(&forecast(70), "The backlog grows from 60 to about 64 cases");
 }

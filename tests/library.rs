@@ -53,7 +53,9 @@ fn a_cache_changes_no_comparison_and_alternatives_change_only_its_ranges() {
 #[test]
 fn the_command_line_uses_none_of_the_stages() {
     let sources = sources(repository("crates/flowtwin/src/bin").as_ref());
-    assert!(sources.len() > 10 && sources.iter().all(|source| !source.contains("flowtwin_")));
+    // The workbench is a server and a page, and no stage.
+    let uses_a_stage = |source: &String| source.replace("flowtwin_workbench", "").contains("flowtwin_");
+    assert!(sources.len() > 10 && !sources.iter().any(uses_a_stage));
 }
 
 #[test]

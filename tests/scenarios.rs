@@ -133,7 +133,7 @@ fn the_staffing_front_is_the_one_that_queueing_theory_gives() {
         assert!(minutes(clerks, assessors) < 1.01 * best, "{}", plan["name"]);
     }
     assert_eq!(plans[0]["cost"], 5.0);
-    let place = plans.iter().position(|plan| plan["name"] == "move 1 from Clerk to Assessor").unwrap();
+    let place = plans.iter().position(|plan| plan["name"] == "move 2 from Clerk to Assessor").unwrap();
     let again = scratch.run(&format!("compare model.toml out/plan-{}.toml {options}", place + 1)).json();
     assert_eq!(again["scenarios"][1]["kpis"], plans[place]["kpis"]);
 }

@@ -185,7 +185,7 @@ impl Choice {
     fn draw_early(&mut self, net: &mut Net, pair: Pair) -> Result<(), String> {
         // A join counts its flows, so the old way and the new one must meet before it.
         for node in &self.nodes {
-            for target in net.targets(node) {
+            for target in net.targets(node).into_iter().filter(|target| !self.followers.contains(target)) {
                 if target == self.task || net.tasks.get(&target).is_some_and(|task| task.join != Join::Xor) {
                     net.interpose(node, &target);
                 }
