@@ -3,7 +3,7 @@
 
 use flowtwin_fit::Adjustment;
 use flowtwin_model::units::number;
-use flowtwin_model::{Net, Split};
+use flowtwin_model::{Net, Split, TILTED_RULES};
 use flowtwin_simulate::Error;
 use rustc_hash::FxHashMap;
 
@@ -46,7 +46,7 @@ pub(crate) fn restore(
     }
     Ok(Some(format!(
         "Calibration: the routing rules, fitted one choice at a time, gave {} items a case, and the log has {}. \
-         They are tilted toward how often each activity runs in the log, which gives {}.",
+         {TILTED_RULES}, which gives {}.",
         number(before),
         number(real),
         number(length(trial))

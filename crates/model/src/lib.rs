@@ -53,7 +53,7 @@ pub use formula::{Datum, Facts, Formula, Name};
 pub use known::Known;
 pub use model::{FORMAT_VERSION, Model};
 pub use net::{Condition, Flow, Join, Net, RoutingRule, Split, Task};
-pub use overridden::align_with_rules;
+pub use overridden::{TILTED_RULES, align_with_rules};
 pub use patterns::{Ends, Instances, More, Trigger};
 pub use resource::{Chunks, Curve, Period, Resource, ShiftEnd, Speed, WorkloadMeasure};
 pub use sampler::Sampler;

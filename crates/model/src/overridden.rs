@@ -4,6 +4,10 @@ use crate::{Context, Diagnostic, Flow, Kind, Model, Net, RoutingRule, Split};
 
 /// A large log's rules rest on a sample of at least so many decisions.
 const LEAST_SAMPLE: f64 = 2000.0;
+/// What a model's notes say if calibration changed its rules and left its flows.
+pub const TILTED_RULES: &str = "They are tilted toward how often each activity runs in the log";
+/// About twice the most by which that was seen to move the mean of a choice's rules.
+const GREATEST_TILT: f64 = 0.12;
 
 /// Each node with its flows and rules.
 pub(crate) fn choices(net: &Net) -> impl Iterator<Item = (&String, &[Flow], &[RoutingRule])> {
@@ -27,7 +31,7 @@ fn mean_of(flows: &[Flow], rules: &[&RoutingRule]) -> Option<(Vec<f64>, f64)> {
 
 /// Where fitted rules decide for every case, makes the flows' own probabilities their mean, as discovery does.
 pub fn align_with_rules(flows: &mut [Flow], rules: &[RoutingRule]) {
-    if looks_edited(flows, rules)
+    if looks_edited(flows, rules, 0.0)
         && let Some((shares, _)) = mean_of(flows, &Vec::from_iter(rules))
     {
         flows.iter_mut().zip(shares).for_each(|(flow, share)| flow.probability = Some(share.min(1.0)));
@@ -36,7 +40,7 @@ pub fn align_with_rules(flows: &mut [Flow], rules: &[RoutingRule]) {
 
 /// Discovery gives the flows the shares of all decisions, which is the mean of the rules. Any other
 /// value was put there in the hope of an effect.
-fn looks_edited(flows: &[Flow], rules: &[RoutingRule]) -> bool {
+fn looks_edited(flows: &[Flow], rules: &[RoutingRule], tilt: f64) -> bool {
     if !cover_every_case(rules) || flows.iter().all(|flow| flow.probability.is_none()) {
         return false;
     }
@@ -48,7 +52,7 @@ fn looks_edited(flows: &[Flow], rules: &[RoutingRule]) -> bool {
                 let sampled = decisions >= LEAST_SAMPLE;
                 let chance =
                     if sampled { 3.0 * (share * (1.0 - share) / decisions).max(0.0).sqrt() } else { 0.0 };
-                (share - own).abs() <= 0.005 + smoothing + chance
+                (share - own).abs() <= 0.005 + smoothing + chance + tilt
             })
         })
     };
@@ -76,8 +80,10 @@ fn warning(node: &str, rules: &[RoutingRule]) -> Diagnostic {
 
 impl Model {
     pub(crate) fn overridden_probabilities(&self) -> impl Iterator<Item = Diagnostic> {
+        let tilt =
+            if self.notes.iter().any(|note| note.contains(TILTED_RULES)) { GREATEST_TILT } else { 0.0 };
         let all = self.nets().flat_map(|(_, net)| choices(net));
-        all.filter(|(_, flows, rules)| looks_edited(flows, rules))
+        all.filter(move |(_, flows, rules)| looks_edited(flows, rules, tilt))
             .map(|(node, _, rules)| warning(node, rules))
     }
 }
