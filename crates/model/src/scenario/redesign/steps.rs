@@ -8,7 +8,8 @@ use super::super::{named, work};
 use super::{Account, nets_with, silent};
 use crate::units::{duration, listed, percent};
 use crate::{
-    Activity, Context, Distribution, Duration, Expression, Flow, Model, Net, RoutingRule, Task, Wait, unknown,
+    Activity, Context, Distribution, Duration, Expression, Flow, Join, Model, Net, RoutingRule, Task, Wait,
+    unknown,
 };
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -178,7 +179,10 @@ impl Route {
         let target = target.ok_or_else(|| unknown("activity", &self.to, net.tasks.keys()))?.clone();
         let own = net.branch_at(from);
         if net.branch_at(&target) == own {
-            net.split_off_entry(&target);
+            // The case comes alone, so it must enter behind any join.
+            if net.tasks.get(&target).is_some_and(|task| task.join != Join::Xor) {
+                net.split_off_entry(&target);
+            }
             return Ok(target);
         }
         // From within a branch, its own way into the join is the only one that leaves no other branch waiting.
