@@ -72,7 +72,7 @@ async function open(name, viewport, use) {
 for (const name of ["out/report.html", "validate.html", "workload.html", "compare.html", "forecast.html"]) {
   test(`${name} fits a phone, shows names as text and says how it was made`, () =>
     open(name, PHONE, async (page) => {
-      for (const control of await page.locator("nav a, th:first-child button, tbody:first-of-type td button").all()) {
+      for (const control of await page.locator("nav a, th:first-child button:visible, tbody:first-of-type td button").all()) {
         await control.click();
       }
       assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), PHONE.width);
