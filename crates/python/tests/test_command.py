@@ -16,12 +16,16 @@ from support import CLAIMS_MODEL, COMMAND
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
 
 
+def heed_signals() -> None:
+    """Children inherit the signals that nohup or a shell's background ignores, and the command respects that."""
+    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @contextmanager
 def until_ctrl_c(*words: object) -> Iterator[subprocess.Popen[str]]:
-    # A shell ignores the signal for what it runs in the background, and children inherit that.
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with subprocess.Popen([*COMMAND, *map(str, words)], stdout=subprocess.PIPE, encoding="utf-8") as process:
-        signal.signal(signal.SIGINT, earlier)
+    command = [*COMMAND, *map(str, words)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8", preexec_fn=heed_signals) as process:
         try:
             yield process
             process.send_signal(signal.SIGINT)
