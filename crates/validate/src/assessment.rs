@@ -70,7 +70,7 @@ impl Assessment {
     ) -> Result<Self, E> {
         let (censoring, budget) = (Censoring::of(log), simulated::budget(log));
         let follow_up = FollowUp::of(log, &censoring, |_| true);
-        let (mut fitted, kpis) = compare(log, model, as_in(log, seed), &budget, &follow_up)?;
+        let (mut fitted, kpis) = compare(log, model, as_in(log, seed), &budget, &follow_up, Until::AllEnd)?;
         fitted.validation.discount_calibration();
         let held_out = hold_out(log, &censoring, &budget, seed, fit)?;
         let load_response = LoadResponse::test(log, model, &budget, seed)?;
@@ -85,17 +85,32 @@ pub fn as_in(log: &WorkLog, seed: u64) -> Run<'static> {
     Run { start: Some(log.period().start), seed, ..Run::cases(log.cases.len() as u64) }
 }
 
+/// How long a trial goes on.
+#[derive(Clone, Copy)]
+enum Until {
+    /// Its KPIs are those of whole cases.
+    AllEnd,
+    /// What happens later would be censored anyway.
+    FollowUpEnds,
+}
+
 fn compare(
     real: &WorkLog,
     model: &Model,
     run: Run,
     budget: &Budget,
     follow_up: &FollowUp,
+    until: Until,
 ) -> Result<(Comparison, Kpis<Estimate>), Error> {
     let (simulator, recording) = (Simulator::new(model)?, Recording::of(real));
+    let followed = match until {
+        Until::AllEnd => &[][..],
+        Until::FollowUpEnds => &follow_up.times,
+    };
     let replicate = |replication: usize| {
         let run = Run { replication: replication as u64, ..run };
-        let Recorded { log: mut cases, kpis, excess } = simulated::record_cases(&simulator, budget, &run)?;
+        let Recorded { log: mut cases, kpis, excess } =
+            simulated::record_followed(&simulator, budget, &run, followed)?;
         let still_running = follow_up.censor(&mut cases);
         let log = cases.into_log(simulator.activities(), simulator.resources(), &real.timezone);
         // Cases that outlast the budget's time have outlasted the log too. Unless they are most, they count as still running.
@@ -150,7 +165,7 @@ fn hold_out<E: From<Error>>(
         ..as_in(&unseen, seed)
     };
     let follow_up = FollowUp::of(log, censoring, is_later);
-    let (mut comparison, _) = compare(&unseen, &model, run, budget, &follow_up)?;
+    let (mut comparison, _) = compare(&unseen, &model, run, budget, &follow_up, Until::FollowUpEnds)?;
     let (validation, known) = (&mut comparison.validation, Censoring::known(&past, unfinished));
     validation.naive = NaiveForecast::of(&past, &known, &unseen, &follow_up, &validation.distances);
     Ok(Some(comparison))

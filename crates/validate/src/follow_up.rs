@@ -14,7 +14,7 @@ const LOOK_BACK: usize = 500;
 pub struct FollowUp {
     ending: Ending,
     /// In order of arrival.
-    times: Vec<Micros>,
+    pub(crate) times: Vec<Micros>,
     /// The share of such cases that were still running at the log's end, whether it holds them or not.
     pub(crate) still_running: f64,
 }

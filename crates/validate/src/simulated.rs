@@ -68,9 +68,29 @@ pub fn record(simulator: &Simulator, budget: &Budget, run: &Run, zone: &TimeZone
 
 /// Like [`record`], for cases that are still to be censored.
 pub fn record_cases(simulator: &Simulator, budget: &Budget, run: &Run) -> Result<Recorded<Cases>, Error> {
+    record_followed(simulator, budget, run, &[])
+}
+
+/// Stops once as many cases have arrived as `follow_up` has times, and each has been followed for its own.
+/// With no times it does not stop early, nor before half of the cases have ended, so that a stall is still found.
+pub(crate) fn record_followed(
+    simulator: &Simulator,
+    budget: &Budget,
+    run: &Run,
+    follow_up: &[Micros],
+) -> Result<Recorded<Cases>, Error> {
     let measured_from = simulator.start(run) + (run.warm_up.seconds() * 1e6).round() as Micros;
-    let mut recorder = Recorder { cases: Cases::default(), warming_up: 0, measured_from };
+    let mut recorder = Recorder {
+        cases: Cases::default(),
+        warming_up: 0,
+        measured_from,
+        follow_up,
+        followed_until: Micros::MIN,
+        now: Micros::MIN,
+        ended: 0,
+    };
     let (kpis, excess) = simulator.run_within(budget, run, &mut recorder)?;
+    let excess = excess.filter(|_| !recorder.has_enough());
     Ok(Recorded { log: recorder.cases, kpis, excess })
 }
 
@@ -99,24 +119,32 @@ impl Cases {
     }
 }
 
-struct Recorder {
+struct Recorder<'a> {
     cases: Cases,
     /// These cases have the lowest numbers.
     warming_up: u64,
     measured_from: Micros,
+    follow_up: &'a [Micros],
+    followed_until: Micros,
+    now: Micros,
+    ended: usize,
 }
 
-impl Sink for Recorder {
+impl Sink for Recorder<'_> {
     fn arrival(&mut self, _case: u64, time: Micros) {
         if time < self.measured_from {
             self.warming_up += 1;
         } else {
+            if let Some(follow_up) = self.follow_up.get(self.cases.arrivals.len()) {
+                self.followed_until = self.followed_until.max(time + follow_up);
+            }
             self.cases.arrivals.push(time);
             self.cases.ends.push(Micros::MAX);
         }
     }
 
     fn item(&mut self, item: &Item) {
+        self.now = item.end;
         self.cases
             .items
             .extend(item.case.checked_sub(self.warming_up).map(|case| new_item(case as u32, item)));
@@ -126,7 +154,15 @@ impl Sink for Recorder {
         let number = case.case.checked_sub(self.warming_up);
         if let Some(end) = number.and_then(|number| self.cases.ends.get_mut(number as usize)) {
             *end = case.end;
+            self.ended += 1;
         }
+    }
+
+    fn has_enough(&self) -> bool {
+        let arrived = self.cases.arrivals.len();
+        self.now > self.followed_until
+            && (1..=arrived).contains(&self.follow_up.len())
+            && 2 * self.ended >= arrived
     }
 }
 

@@ -6,6 +6,8 @@ mod regression;
 mod replay;
 mod weeks;
 
+use std::borrow::Cow;
+
 use flowtwin_fit::Duty;
 use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::units::{counted, duration_like};
@@ -15,12 +17,15 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::Evidence;
-use crate::simulated::record_cases;
+use crate::follow_up::WEEK;
+use crate::simulated::{cost, record_cases};
 use regression::{Slope, weighted_mean};
 use weeks::{Steps, Weeks};
 
 const LEAST_WEEKS: usize = 10;
 const ITEMS: usize = 160_000;
+/// However large a log is, this many of its latest weeks are tested.
+const WEEKS_OF_LARGE_LOG: Micros = 104;
 const MOST_REPLICATIONS: usize = 12;
 /// The share of the weeks that count as strained, and how much more work for each person they must have had.
 const STRAINED: f64 = 1.0 / 3.0;
@@ -68,6 +73,7 @@ impl LoadResponse {
                 "The log has fewer than {LEAST_WEEKS} weeks with enough work to compare."
             ))
         };
+        let log = &*latest_weeks(log);
         let real = Steps::of_log(log);
         let weeks = Weeks::of(log, &real);
         let counts = weeks.counts(&real);
@@ -81,7 +87,7 @@ impl LoadResponse {
         let rival = Simulator::new(&replay::ignoring_load(&steady))?;
         let attending = Simulator::new(&replay::with_real_attendance(steady, log, &duty))?;
 
-        let pairs = (ITEMS / crate::simulated::cost(log) / 2).clamp(1, MOST_REPLICATIONS / 2);
+        let pairs = (ITEMS / cost(log) / 2).clamp(1, MOST_REPLICATIONS / 2);
         let run = Run { seed, stop: Some(log.period().end), ..Run::new(Inflow::At(&arrivals)) };
         // Each replication of the rival shares its routes and delays with one of the model, so they cancel.
         let replicate = |replication: usize| {
@@ -201,5 +207,42 @@ impl LoadResponse {
             slope_margin: slope.map(|slope| slope.margin()),
             weeks,
         }
+    }
+}
+
+/// The test takes at least four runs, so those of a log that is both large and long get only its latest cases.
+fn latest_weeks(log: &WorkLog) -> Cow<'_, WorkLog> {
+    let arrivals: Vec<Micros> = log.cases.iter().map(|case| log.arrival(case)).collect();
+    let mut in_order = arrivals.clone();
+    in_order.sort_unstable();
+    let too_many = in_order.len().saturating_sub(in_order.len().saturating_mul(ITEMS / 2) / cost(log));
+    let (Some(&affordable), Some(&last)) = (in_order.get(too_many), in_order.last()) else {
+        return Cow::Borrowed(log);
+    };
+    match affordable.min(last - WEEKS_OF_LARGE_LOG * WEEK) {
+        from if from > in_order[0] => Cow::Owned(log.filter(|item| arrivals[item.case as usize] >= from)),
+        _ => Cow::Borrowed(log),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use flowtwin_log::{HOUR, WorkLogBuilder};
+
+    use super::*;
+
+    #[test]
+    fn only_a_log_that_is_both_large_and_long_loses_its_early_cases() {
+        let tested = |cases: i64, gap: Micros| {
+            let mut builder = WorkLogBuilder::default();
+            for case in 0..cases {
+                builder.add(&case.to_string(), "Work", None, None, Some(case * gap), case * gap);
+            }
+            latest_weeks(&builder.finish()).cases.len()
+        };
+        assert_eq!(tested(1000, WEEK), 1000);
+        assert_eq!(tested(120_000, HOUR / 10), 120_000);
+        assert_eq!(tested(120_000, HOUR), 80_000);
+        assert_eq!(tested(120_000, HOUR / 6), 104 * 7 * 24 * 6 + 1);
     }
 }

@@ -1,7 +1,7 @@
 //! The three tests and the headline, on logs made without the engine and models whose faults are known.
 
 use flowtwin_log::{DAY, HOUR, Micros, WorkLog, WorkLogBuilder};
-use flowtwin_model::Model;
+use flowtwin_model::{Flow, Model};
 use flowtwin_simulate::Error;
 use flowtwin_validate::assessment::Assessment;
 use flowtwin_validate::{Aspect, Evidence, Level, LoadResponse, Status, simulated};
@@ -75,6 +75,24 @@ fn nothing_is_relied_on_without_later_cases() {
 fn a_model_in_which_nothing_ever_gets_done_is_a_finding() {
     let never = office(12.0, "resources.'Clerk 1'.joins = '3000-01-01T00:00:00Z'");
     assert_eq!(assess(&OFFICE.log(1), &never, &never).trust.level, Level::Refuted);
+}
+
+#[test]
+fn later_cases_are_simulated_no_further_than_the_log_could_follow_them() {
+    // One case in twenty is reminded every few hours for years, which would exceed any budget.
+    let mut nagging = office(
+        12.0,
+        "net.tasks.Remind.next = [{ to = 'Remind', probability = 0.9999 }, { to = 'Reject', probability = 0.0001 }]
+        activities.Remind.service = { type = 'fixed', value = '3h' }",
+    );
+    let flows = &mut nagging.net.tasks.get_mut("Check").unwrap().next;
+    flows[1].probability = Some(0.25);
+    flows.push(Flow { to: "Remind".into(), probability: Some(0.05), ..flows[1].clone() });
+    let log = OFFICE.log(1);
+    let assessment = assess(&log, &nagging, &nagging);
+    assert!(assessment.fitted.validation.cut_short.is_some());
+    let later = assessment.held_out.unwrap().validation;
+    assert_eq!((&later.cut_short, later.status(Aspect::Routing)), (&None, Status::Mismatch));
 }
 
 /// For 120 days a letter goes out every hour, and two replies follow, each after 15 days on average.
