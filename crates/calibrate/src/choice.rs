@@ -1,68 +1,89 @@
-//! Whether to keep the concurrency that was mined. In a tangled log, blocks of parallel work can stray far
-//! from what happened. So both kinds of net are run with the log's times for each activity, without
-//! resources, and compared with the log.
+//! Whether to keep the concurrency that was mined, and the rules on data that tasks set. In a tangled log, blocks
+//! of parallel work can stray far from what happened, and such data may only stand for a case's past. So the net is
+//! run with and without each, with the log's times for each activity and no resources, and compared with the log.
 
 use flowtwin_discover::{ControlFlow, Options, discover};
 use flowtwin_fit::{Censoring, Ending};
 use flowtwin_log::{Micros, WorkLog};
 use flowtwin_model::units::percent;
-use flowtwin_model::{Activity, Arrivals, Context, Distribution, Duration, Family, Model, Wait};
+use flowtwin_model::{Activity, Arrivals, Context, Distribution, Duration, Family, Model, Split, Wait};
 use flowtwin_simulate::{Inflow, Run, Simulator};
 use flowtwin_validate::{Distances, Recording, simulated};
 
-use crate::{Error, Settings};
+use crate::Error;
 
 /// Cases with about this many items are compared.
 const ITEMS: usize = 20_000;
 const MOST_REPLICATIONS: usize = 10;
 const FEWEST_CASES: usize = 60;
 const QUANTILES: usize = 100;
+/// How much closer in the order of activities the simpler net must be.
+const MARGIN: f64 = 0.02;
 /// A sequence with enough rules imitates concurrency on the log but not under change, and it also fits
-/// some of the log's chance. So it must be closer in the order of activities by this factor and this much.
-const CLEARLY_CLOSER: (f64, f64) = (1.1, 0.02);
+/// some of the log's chance. So it must also be closer by this factor.
+const SEQUENCE_FACTOR: f64 = 1.1;
 /// What a stretch of flow times counts for, beside the distance in order.
 const PRICE_OF_STRETCH: f64 = 0.5;
 
-/// If a net without concurrency is clearly better, the note that says so.
-pub(crate) fn against_concurrency(
+/// Switches off in `options` what does harm, and gives the notes that say so.
+pub(crate) fn simplify(
     log: &WorkLog,
     censoring: &Censoring,
-    settings: &Settings,
-) -> Result<Option<String>, Error> {
-    let step = log.items.len().div_ceil(ITEMS);
+    options: &mut Options,
+    seed: u64,
+) -> Result<Vec<String>, Error> {
+    let (sample, unfinished) = sample(log, censoring);
+    if sample.cases.len() < FEWEST_CASES {
+        return Ok(Vec::new());
+    }
+    // The times are too rough for rules on a case's age.
+    let mut rough = Options { unfinished, ageless: true, ignores_task_data: true, ..Options::default() };
+    let try_out = |flow: &ControlFlow| distance_in_order(&sample, &sketch(&sample, flow), seed);
+    let plain = discover(&sample, &rough)?;
+    let is_concurrent = plain.net.tasks.values().any(|task| task.split == Split::And);
+    let mut distance = is_concurrent.then(|| try_out(&plain)).transpose()?;
+    let mut notes = Vec::new();
+    if let Some(concurrent) = distance.filter(|&distance| distance > MARGIN) {
+        let flow = discover(&sample, &Options { sequential: true, ..rough.clone() })?;
+        let sequential = try_out(&flow)?;
+        if SEQUENCE_FACTOR * sequential + MARGIN + PRICE_OF_STRETCH * stretch(&sample, &flow) < concurrent {
+            notes.push(format!(
+                "Choice: some activities overlap or swap places, but a net without concurrency came {} closer to the \
+                 log's order of activities. So the model does a case's items one at a time.",
+                percent(1.0 - sequential / concurrent)
+            ));
+            (options.sequential, rough.sequential, distance) = (true, true, Some(sequential));
+        }
+    }
+    if log.item_attributes.is_empty() {
+        return Ok(notes);
+    }
+    let flow = discover(&sample, &Options { ignores_task_data: false, ..rough })?;
+    if !flow.routes_by_task_data.is_empty() {
+        let (with, without) = (try_out(&flow)?, distance.map_or_else(|| try_out(&plain), Ok)?);
+        if without + MARGIN < with {
+            notes.push(format!(
+                "Choice: routing does not use the data that activities set, such as {}. The model draws those values \
+                 without regard to a case's past, and rules without them came {} closer to the log's order of activities.",
+                flow.routes_by_task_data.join(", "),
+                percent(1.0 - without / with)
+            ));
+            options.ignores_task_data = true;
+        }
+    }
+    Ok(notes)
+}
+
+/// Cases from all over the log, and whether each is unfinished.
+fn sample(log: &WorkLog, censoring: &Censoring) -> (WorkLog, Vec<bool>) {
+    let step = log.items.len().div_ceil(ITEMS).max(1);
     let is_compared = |(number, case): (usize, &flowtwin_log::Case)| {
         number % step == 0
             && (censoring.ending != Ending::BrokenOff || log.arrival(case) <= censoring.settled)
     };
     let compared: Vec<bool> = log.cases.iter().enumerate().map(is_compared).collect();
-    let sample = log.filter(|item| compared[item.case as usize]);
-    if sample.cases.len() < FEWEST_CASES {
-        return Ok(None);
-    }
-    // The times are too rough for rules on a case's age.
     let unfinished = censoring.unfinished.iter().zip(&compared).filter(|case| *case.1).map(|case| *case.0);
-    let rough = Options { unfinished: unfinished.collect(), ageless: true, ..Options::default() };
-    let try_net = |sequential: bool| {
-        let flow = discover(&sample, &Options { sequential, ..rough.clone() })?;
-        Ok::<_, Error>((
-            distance_in_order(&sample, &sketch(&sample, &flow), settings.seed)?,
-            stretch(&sample, &flow),
-        ))
-    };
-    let (concurrent, _) = try_net(false)?;
-    if concurrent <= CLEARLY_CLOSER.1 {
-        return Ok(None);
-    }
-    let (sequential, stretch) = try_net(true)?;
-    let price = CLEARLY_CLOSER.1 + PRICE_OF_STRETCH * stretch;
-    let note = || {
-        format!(
-            "Choice: some activities overlap or swap places, but a net without concurrency came {} closer to the \
-             log's order of activities. So the model does a case's items one at a time.",
-            percent(1.0 - sequential / concurrent)
-        )
-    };
-    Ok((CLEARLY_CLOSER.0 * sequential + price < concurrent).then(note))
+    (log.filter(|item| compared[item.case as usize]), unfinished.collect())
 }
 
 /// By what share cases get longer when the items that overlapped in the log are done one after another.

@@ -21,7 +21,7 @@ use flowtwin_discover::{ControlFlow, Options};
 use flowtwin_fit::{Adjustment, Censoring, Ending, Parameters};
 use flowtwin_log::{Attribute, Micros, WorkLog};
 use flowtwin_model::units::{counted, percent};
-use flowtwin_model::{Alternative, Diagnostic, Kind, Known, Model, Split};
+use flowtwin_model::{Alternative, Diagnostic, Kind, Known, Model};
 use serde::Serialize;
 
 pub use design::Given;
@@ -129,25 +129,18 @@ pub fn calibrate(log: &WorkLog, settings: &Settings) -> Result<Calibration, Erro
     };
     let representative = Some(cut.representative(log));
     let mut options = Options { unfinished: cut.unfinished.clone(), representative, ..Options::default() };
-    let (mut flow, mut choice) = (find_flow(&options)?, None);
-    if settings.given.design.is_none() && flow.net.tasks.values().any(|task| task.split == Split::And) {
-        choice = choice::against_concurrency(
-            steps,
-            &cut,
-            &Settings { known: None, with_alternatives: false, ..*settings },
-        )?;
-    }
-    if choice.is_some() {
-        options.sequential = true;
-        flow = find_flow(&options)?;
-    }
+    let choices = match settings.given.design {
+        Some(_) => Vec::new(),
+        None => choice::simplify(steps, &cut, &mut options, settings.seed)?,
+    };
+    let flow = find_flow(&options)?;
     let routes_by_age = flow.routes_by_age;
     let mut calibration = calibrate_on(flow, log, &joint, &cut, settings)?;
     if routes_by_age && calibration.waiting.busy > QUEUES_DECIDE_AGE {
         calibration =
             calibrate_on(find_flow(&Options { ageless: true, ..options })?, log, &joint, &cut, settings)?;
     }
-    calibration.model.notes.extend(choice);
+    calibration.model.notes.extend(choices);
     Ok(calibration)
 }
 

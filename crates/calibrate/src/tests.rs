@@ -1,6 +1,6 @@
 //! Each step of calibration, on a log that is written out so that the right model is known.
 
-use flowtwin_log::{HOUR, MINUTE, Micros, NewItem, Outcome, WorkLog, WorkLogBuilder};
+use flowtwin_log::{HOUR, MINUTE, Micros, NewItem, Outcome, Values, WorkLog, WorkLogBuilder};
 use flowtwin_simulate::{Run, Simulator};
 
 use super::*;
@@ -87,4 +87,36 @@ fn two_rows_with_the_same_times_are_one_step_for_two() {
     assert!(see.resources.keys().eq(["Ann", "Bob"]));
     assert!(model.resources["Room"].roles.contains(see.also_needs.as_ref().unwrap()));
     assert!((flow_time(&model) - 7.0 / 6.0).abs() < 0.05);
+}
+
+/// Half of the cases come by post. "Check" sets `paper`, which decides whether they are scanned or filed.
+fn routed_by_paper(is_on_paper: fn(i64) -> bool) -> Model {
+    let mut log = log(|case| {
+        let first = ["Post", "Mail"][case as usize % 2];
+        let last = if is_on_paper(case) { "Scan" } else { "File" };
+        let times = (0..).map(|step| arrival(case) + step * MINUTE);
+        [first, "Check", last]
+            .into_iter()
+            .zip(times)
+            .map(|(step, at)| (step, "Ann", at, at + MINUTE))
+            .collect()
+    });
+    let values = (0..CASES).flat_map(|case| [None, Some(is_on_paper(case)), None]).collect();
+    log.item_attributes = vec![Attribute { name: "paper".into(), values: Values::Boolean(values) }];
+    calibrate(&log, &Settings::default()).unwrap().model
+}
+
+#[test]
+fn data_that_a_task_sets_steers_unless_it_stands_for_the_past() {
+    let tests_paper = |model: &Model| {
+        let mut tests = model.net.tasks["Check"].rules.iter().filter_map(|rule| rule.context.when.as_ref());
+        tests.any(|test| test.source().contains("paper"))
+    };
+    assert!(tests_paper(&routed_by_paper(|case| case * case % 7 < 2)));
+
+    // Nine letters in ten are on paper, and no mail is. Drawn at random, the value would send mail to be scanned.
+    let model = routed_by_paper(|case| case % 2 == 0 && case * case % 19 != 4);
+    assert!(!tests_paper(&model));
+    assert!(model.net.tasks["Check"].sets.contains_key("paper"));
+    assert!(model.notes.iter().any(|note| note.contains("such as paper")), "{:?}", model.notes);
 }

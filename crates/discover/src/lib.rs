@@ -38,6 +38,8 @@ pub struct Options {
     pub sequential: bool,
     /// Fits no rules on how old a case is.
     pub ageless: bool,
+    /// Fits no rules on the data that tasks set.
+    pub ignores_task_data: bool,
 }
 
 impl Options {
@@ -67,6 +69,8 @@ pub struct ControlFlow {
     pub only_in_net: Vec<String>,
     /// Whether any rule asks how old a case is.
     pub routes_by_age: bool,
+    /// The attributes that tasks set and rules test.
+    pub routes_by_task_data: Vec<String>,
     /// What was found or left out, in plain words.
     pub notes: Vec<String>,
 }
@@ -104,13 +108,17 @@ fn fit(
         &mut notes,
     )?;
     let rules = nets.nodes().into_iter().flat_map(|node| node.rules);
-    let routes_by_age =
-        rules.filter_map(|rule| rule.context.when.as_ref()).any(|test| test.source().contains("age_hours()"));
+    let tests: Vec<_> = rules.filter_map(|rule| rule.context.when.as_ref()).collect();
+    let routes_by_age = tests.iter().any(|test| test.source().contains("age_hours()"));
+    let tested = guards::attributes_in(tests.into_iter());
+    let of_tasks = data.variables.iter().filter(|variable| variable.is_set_by_tasks());
+    let routes_by_task_data = of_tasks.filter_map(|variable| tested.get(variable.name).cloned()).collect();
     if routes_by_age {
         notes.push("Routing depends on how old a case is, so a scenario that speeds cases up also changes their routes.".into());
     }
     Ok(ControlFlow {
         routes_by_age,
+        routes_by_task_data,
         net: nets.main,
         subnets: nets.subnets,
         case_data,

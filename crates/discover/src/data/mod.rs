@@ -115,6 +115,10 @@ impl<'a> Data<'a> {
 }
 
 impl<'a> Variable<'a> {
+    pub fn is_set_by_tasks(&self) -> bool {
+        matches!(self.origin, Origin::Tasks(_))
+    }
+
     /// One that a guard tests is kept whatever it looks like.
     fn of(log: &WorkLog, attribute: &'a Attribute, of_case: bool, guarded: bool) -> Option<Self> {
         let name = attribute.name.as_str();

@@ -37,6 +37,7 @@ pub struct Features<'a> {
     pub periods: Periods,
     common: Vec<u32>,
     by_age: bool,
+    by_task_data: bool,
 }
 
 impl<'a> Features<'a> {
@@ -55,6 +56,7 @@ impl<'a> Features<'a> {
             periods: Periods::of(log, evidence.options),
             common,
             by_age: !evidence.options.ageless,
+            by_task_data: !evidence.options.ignores_task_data,
         }
     }
 
@@ -68,7 +70,9 @@ impl<'a> Features<'a> {
             .map(|activity| activity as u32)
             .chain(self.common.iter().copied())
             .collect();
-        let steering = (0..self.variables.len()).filter(|&variable| self.variables[variable].steers);
+        let steers =
+            |variable: &Variable| variable.steers && (self.by_task_data || !variable.is_set_by_tasks());
+        let steering = (0..self.variables.len()).filter(|&variable| steers(&self.variables[variable]));
         (1..=LONGEST_HISTORY)
             .map(Feature::History)
             .chain(counted.into_iter().map(Feature::Count))

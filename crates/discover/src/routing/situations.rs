@@ -17,6 +17,8 @@ pub struct Column {
     pub ordered: bool,
     /// It is the same for all of a case's decisions, so they are not separate evidence about it.
     pub of_case: bool,
+    /// In how many rows it depends on which of two concurrent items ended first.
+    pub races: usize,
     pub bins: Vec<u16>,
     pub size: usize,
 }
@@ -55,6 +57,7 @@ impl Situations {
                 }
                 _ => feature == Feature::Period,
             },
+            races: 0,
             bins: Vec::new(),
             size: 0,
         };
@@ -71,8 +74,8 @@ impl Situations {
             in_order.sort_by_key(|choice| choice.done);
             past.reset(features, of_case[0].case as usize);
             for choice in in_order.into_iter().take(most) {
-                past.advance(features, evidence.replay.history(evidence.log, choice.case, choice.done));
-
+                let history = evidence.replay.history(evidence.log, choice.case, choice.done);
+                past.advance(features, history, &evidence.replay.enabled);
                 table.push(Row { case: choice.case, flow: choice.flow as usize, weight: 1.0 }, &past);
             }
         }
@@ -83,6 +86,9 @@ impl Situations {
     fn push(&mut self, row: Row, past: &Past) {
         self.rows.push(row);
         for column in &mut self.columns {
+            if let (Feature::History(length), Some(race)) = (column.feature, past.last_race) {
+                column.races += usize::from(race + length >= past.activities.len());
+            }
             column.bins.push(match column.feature {
                 Feature::History(length) => past.activities.len().checked_sub(length).map_or(0, |from| {
                     let (known, history) = (&mut self.histories[length - 1], &past.activities[from..]);
@@ -119,6 +125,8 @@ struct Past {
     period: u16,
     arrival: Micros,
     now: Micros,
+    /// The place among `activities` of the last one that was enabled before the one before it ended.
+    last_race: Option<usize>,
 }
 
 impl Past {
@@ -127,7 +135,7 @@ impl Past {
         self.activities.drain(..).for_each(|activity| self.counts[activity as usize] = 0);
         self.period = features.periods.bin(features.log.first_start(&features.log.cases[case]));
         self.arrival = features.log.arrival(&features.log.cases[case]);
-        self.now = self.arrival;
+        (self.now, self.last_race) = (self.arrival, None);
         self.values.clear();
         self.values.extend(features.variables.iter().enumerate().map(|(number, variable)| {
             match &variable.origin {
@@ -138,9 +146,12 @@ impl Past {
     }
 
     /// `history` holds the rows of all items that the case has completed.
-    fn advance(&mut self, features: &Features, history: &[u32]) {
+    fn advance(&mut self, features: &Features, history: &[u32], enabled: &[Micros]) {
         for &row in history.iter().skip(self.activities.len()) {
             let activity = features.log.items[row as usize].activity;
+            if !self.activities.is_empty() && enabled[row as usize] < self.now {
+                self.last_race = Some(self.activities.len());
+            }
             self.now = features.log.items[row as usize].end;
             self.activities.push(activity);
             self.counts[activity as usize] += 1;

@@ -161,17 +161,22 @@ impl Search<'_> {
             }
         }
         let comparison = if column.ordered { Comparison::AtLeast } else { Comparison::Is };
-        let price = MARGIN + tried.ln() + price(column.feature);
+        let price = MARGIN + tried.ln() + price(column);
         best.map(|(bin, gain)| (Test { feature: column.feature, comparison, bin }, gain - price))
     }
 }
 
-/// Minus the logarithm of how likely a kind of feature is to matter: the recent past most of all.
-fn price(feature: Feature) -> f64 {
-    match feature {
-        Feature::History(length) => length.max(2) as f64 - 3.5,
+/// Minus the logarithm of how likely a kind of feature is to matter: the recent past most of all. But the order of
+/// concurrent items is a matter of timing, like age, and a needless rule on it would let staffing change routes.
+fn price(column: &Column) -> f64 {
+    const UNLIKELY: f64 = 3.0;
+    match column.feature {
+        Feature::History(length) => {
+            let (in_sequence, racing) = (length.max(2) as f64 - 3.5, column.races as f64);
+            in_sequence + (UNLIKELY - in_sequence) * racing / column.bins.len() as f64
+        }
         Feature::Done | Feature::Period => 1.5,
-        Feature::Age | Feature::Count(_) | Feature::Variable(_) => 3.0,
+        Feature::Age | Feature::Count(_) | Feature::Variable(_) => UNLIKELY,
     }
 }
 

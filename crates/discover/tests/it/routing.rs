@@ -3,7 +3,7 @@ use flowtwin_log::HOUR;
 use flowtwin_model::RoutingRule;
 use rand::RngExt;
 
-use crate::play::{log_of_traces, mine, probability, rng};
+use crate::play::{Tree, log_of, log_of_traces, mine, probability, rng};
 
 fn share(rule: &RoutingRule, to: &str) -> f64 {
     rule.probabilities.get(to).copied().unwrap_or(0.0)
@@ -17,6 +17,28 @@ fn a_choice_that_follows_an_earlier_one_gets_a_rule() {
     let [first, otherwise] = rules.as_slice() else { panic!("{rules:?}") };
     let (own, other) = if first.context.after == ["b", "d"] { ("e", "f") } else { ("f", "e") };
     assert_eq!((share(first, own), share(otherwise, other)), (1.0, 1.0));
+}
+
+/// Two concurrent steps, and then a choice whose chances depend on which of them ended first.
+fn after_a_race(cases: usize, chance_of_e: impl Fn(bool) -> f64) -> Vec<RoutingRule> {
+    let tree = Tree::Seq(vec![Tree::Do("a"), Tree::And(vec![Tree::Do("b"), Tree::Do("c")]), Tree::Do("d")]);
+    // The shares are met exactly, so that chance has no part in the evidence.
+    let (mut played, mut owed) = (tree.cases(cases), [0.5; 2]);
+    for steps in &mut played {
+        let (b_first, end) = (steps[1].3 < steps[2].3, steps[3].3);
+        let owed = &mut owed[usize::from(b_first)];
+        *owed += chance_of_e(b_first);
+        steps.push((if *owed >= 1.0 { 'e' } else { 'f' }, end, end, end + HOUR));
+        *owed = owed.fract();
+    }
+    mine(&log_of(played)).net.tasks["d"].rules.clone()
+}
+
+#[test]
+fn the_order_of_concurrent_steps_steers_only_on_strong_evidence() {
+    // A gap of three standard errors, which some choice of a large net shows by chance.
+    assert_eq!(after_a_race(1600, |b_first| if b_first { 0.23 } else { 0.17 }), []);
+    assert_eq!(after_a_race(400, |b_first| if b_first { 0.7 } else { 0.3 }).len(), 2);
 }
 
 #[test]
