@@ -1,11 +1,12 @@
 //! What a rule can ask about a case, with numbers cut into bins.
 
 use flowtwin_log::WorkLog;
+use flowtwin_model::Split;
 
 use super::Evidence;
 use super::periods::Periods;
 use crate::data::{Origin, Variable};
-use crate::nodes::Node;
+use crate::nodes::{Graph, Node};
 
 /// Rules look back on at most this many activities.
 pub const LONGEST_HISTORY: usize = 5;
@@ -35,13 +36,15 @@ pub struct Features<'a> {
     /// For each variable that is a number, the least value of each bin but the first.
     pub cuts: Vec<Vec<f64>>,
     pub periods: Periods,
+    /// Without concurrency, routing alone decides the order of items, even of those that overlapped in the log.
+    pub is_concurrent: bool,
     common: Vec<u32>,
     by_age: bool,
     by_task_data: bool,
 }
 
 impl<'a> Features<'a> {
-    pub fn of(evidence: &Evidence<'a>) -> Self {
+    pub fn of(evidence: &Evidence<'a>, graph: &Graph) -> Self {
         let (log, variables) = (evidence.log, evidence.data.variables.as_slice());
         let mut runs = vec![0_usize; log.activities.len()];
         log.items.iter().for_each(|item| runs[item.activity as usize] += 1);
@@ -54,6 +57,11 @@ impl<'a> Features<'a> {
             variables,
             cuts,
             periods: Periods::of(log, evidence.options),
+            is_concurrent: graph
+                .nodes
+                .iter()
+                .filter_map(|node| node.task)
+                .any(|task| task.split != Split::Xor),
             common,
             by_age: !evidence.options.ageless,
             by_task_data: !evidence.options.ignores_task_data,

@@ -51,7 +51,8 @@ pub fn fit(
     evidence: &Evidence,
     notes: &mut Vec<String>,
 ) -> Result<(), Error> {
-    let (graph, features) = (Graph::of(nets)?, Features::of(evidence));
+    let graph = Graph::of(nets)?;
+    let features = Features::of(evidence, &graph);
     let decisions = &evidence.replay.decisions;
     let sample = (MOST_DECISIONS / decisions.iter().filter(|seen| !seen.is_empty()).count().max(1))
         .clamp(2000, 30_000);

@@ -149,7 +149,7 @@ impl Past {
     fn advance(&mut self, features: &Features, history: &[u32], enabled: &[Micros]) {
         for &row in history.iter().skip(self.activities.len()) {
             let activity = features.log.items[row as usize].activity;
-            if !self.activities.is_empty() && enabled[row as usize] < self.now {
+            if features.is_concurrent && !self.activities.is_empty() && enabled[row as usize] < self.now {
                 self.last_race = Some(self.activities.len());
             }
             self.now = features.log.items[row as usize].end;
