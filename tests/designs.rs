@@ -2,7 +2,7 @@
 
 use crate::harness::Scratch;
 
-fn loans() -> Scratch {
+pub fn loans() -> Scratch {
     let scratch = Scratch::new();
     for name in ["loan.yawl", "organisation.xml", "state.xml"] {
         scratch.copy(&format!("tests/fixtures/designs/{name}"), name);

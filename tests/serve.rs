@@ -7,6 +7,7 @@ use std::process::{Child, Command, Stdio};
 use serde_json::{Value, json};
 
 use crate::compare::office;
+use crate::designs::loans;
 use crate::harness::Scratch;
 
 struct Workbench {
@@ -308,6 +309,23 @@ fn a_model_of_a_filtered_log_and_its_forecast_can_be_repeated_on_the_command_lin
     }
     question["model"] = 2.into();
     assert!(workbench.answer(&question).unwrap_err().contains("reload"));
+}
+
+#[test]
+fn the_model_is_fitted_with_the_files_that_run_takes() {
+    let fits_as_run_does = |scratch: &Scratch, arguments: &str| {
+        let workbench = Workbench::start(scratch, arguments);
+        let reading = workbench.get("state").json()["log"]["reading"].take();
+        workbench.answer(&json!({ "kind": "fit", "reading": reading })).unwrap();
+        scratch.run(&format!("run {arguments} -o out")).succeeds();
+        assert_eq!(workbench.get("downloads/model").json(), scratch.read_json("out/model.json"));
+    };
+    fits_as_run_does(&loans(), "log.csv --design loan.yawl --org organisation.xml");
+
+    let scratch = with_claims();
+    scratch.write("known.toml", "items_per_day = { Clerk = 40 }");
+    scratch.run("inspect log.csv --until 2024-02-15 --save-settings saved.toml").succeeds();
+    fits_as_run_does(&scratch, "log.csv --settings saved.toml --known known.toml");
 }
 
 #[test]
