@@ -91,8 +91,10 @@ fn later_cases_are_simulated_no_further_than_the_log_could_follow_them() {
     let log = OFFICE.log(1);
     let assessment = assess(&log, &nagging, &nagging);
     assert!(assessment.fitted.validation.cut_short.is_some());
+    assert!(!relies_on(&assessment, Aspect::FlowTime), "{:?}", assessment.trust);
+    // The log holds only cases that ended, so only such later cases are compared, and their routes are right.
     let later = assessment.held_out.unwrap().validation;
-    assert_eq!((&later.cut_short, later.status(Aspect::Routing)), (&None, Status::Mismatch));
+    assert_eq!((&later.cut_short, later.status(Aspect::Routing)), (&None, Status::Match));
 }
 
 /// For 120 days a letter goes out every hour, and two replies follow, each after 15 days on average.
