@@ -16,16 +16,20 @@ from support import CLAIMS_MODEL, COMMAND
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
 
 
-def heed_signals() -> None:
+@pytest.fixture(autouse=True)
+def heed_signals() -> Iterator[None]:
     """Children inherit the signals that nohup or a shell's background ignores, and the command respects that."""
-    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):
-        signal.signal(number, signal.SIG_DFL)
+    numbers = (signal.SIGINT, signal.SIGHUP, signal.SIGTERM)
+    earlier = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    yield
+    for number, handler in earlier.items():
+        signal.signal(number, handler)
 
 
 @contextmanager
 def until_ctrl_c(*words: object) -> Iterator[subprocess.Popen[str]]:
     command = [*COMMAND, *map(str, words)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8", preexec_fn=heed_signals) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
         try:
             yield process
             process.send_signal(signal.SIGINT)
