@@ -2,7 +2,7 @@
 //! does not show it: some people must have more work than time.
 
 use flowtwin_model::Model;
-use flowtwin_simulate::{Kpis, NEAR_SATURATION};
+use flowtwin_simulate::{Estimate, Kpis, NEAR_SATURATION};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -26,25 +26,34 @@ impl Overload {
         let mean = |figure: &dyn Fn(&Observation) -> f64| {
             runs.clone().map(figure).sum::<f64>() / runs.clone().count() as f64
         };
-        if mean(&|run| f64::from(run.is_saturated)) < 0.5
-            || !keeps_growing(runs.clone().map(|run| &run.quarters[..]))
-        {
+        let teams = runs.clone().next()?.teams.keys();
+        let backlog_growth_per_day = mean(&|run| match run.quarters[..] {
+            [_, second, _, fourth] => (fourth - second) / (run.period / 2.0) * 86_400.0,
+            _ => 0.0,
+        });
+        // A young backlog is lost among the cases that wait for other reasons, but the load shows it.
+        let is_evident =
+            backlog_growth_per_day > 0.0 && teams.clone().any(|team| exceeds_capacity(runs.clone(), team));
+        let piles_up = mean(&|run| f64::from(run.is_saturated)) >= 0.5
+            && keeps_growing(runs.clone().map(|run| &run.quarters[..]));
+        if !is_evident && !piles_up {
             return None;
         }
-        let teams = runs.clone().next()?.teams.keys();
         let of_team = |team: &String, figure: fn(&TeamLoad) -> f64| {
             mean(&|run| run.teams.get(team).map_or(0.0, figure))
         };
         // A large team that is a little short holds up more than a small one that is far too small.
         let strain = |team: &&String| of_team(team, |own| (own.items - own.capacity).max(0.0) + own.load());
         let team = teams.max_by(|a, b| strain(a).total_cmp(&strain(b)))?;
-        let load = of_team(team, TeamLoad::load);
-        let growth = |run: &Observation| match run.quarters[..] {
-            [_, second, _, fourth] => (fourth - second) / (run.period / 2.0) * 86_400.0,
-            _ => 0.0,
-        };
-        Some(Self { team: team.clone(), load, backlog_growth_per_day: mean(&growth) })
+        Some(Self { team: team.clone(), load: of_team(team, TeamLoad::load), backlog_growth_per_day })
     }
+}
+
+/// Whether a team's demand is above its capacity by more than chance explains.
+fn exceeds_capacity<'a>(runs: impl Iterator<Item = &'a Observation>, team: &str) -> bool {
+    let loads = Vec::from_iter(runs.map(|run| run.teams.get(team).map_or(0.0, TeamLoad::load)));
+    let load = Estimate::of(&loads, 0.98);
+    load.half_width.is_some_and(|half_width| load.mean - half_width > 1.0)
 }
 
 /// The items that a team got in a run, and those that it could have done while they came.

@@ -86,6 +86,20 @@ fn only_the_overloaded_scenario_has_no_steady_state() {
 }
 
 #[test]
+fn overload_is_found_where_the_backlog_is_small_beside_the_cases_that_wait_outside() {
+    // Some 700 cases wait outside at any time. The loads are 0.8, 1.2 and 0.96.
+    let wait = "activities.Serve.outside_wait = { type = 'fixed', value = '4d' }";
+    let model = wait.parse::<flowtwin_model::Scenario>().unwrap().apply(&queue(12.5, 1)).unwrap();
+    let study = study(model, &["arrival_factor = 1.5", "arrival_factor = 1.2"]);
+    let warm_up = WarmUp::Given(Duration::from_hours(240.0));
+    for seed in 0..5 {
+        let findings = study.run(&Options { seed, warm_up, ..options(500, Method::Replications(10)) }, &());
+        let steady = Vec::from_iter(findings.unwrap().scenarios.iter().map(|scenario| scenario.steady_state));
+        assert_eq!(steady, [true, false, true], "seed {seed}");
+    }
+}
+
+#[test]
 fn the_warm_up_outlasts_the_filling_of_a_slow_process() {
     let wait = "activities.Serve.outside_wait = { type = 'exponential', mean = '2d' }";
     let model = wait.parse::<flowtwin_model::Scenario>().unwrap().apply(&queue(20.0, 1)).unwrap();
