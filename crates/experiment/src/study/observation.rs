@@ -131,13 +131,19 @@ pub(super) fn means_of_others(runs: &[Observation], values: impl Fn(&[Observatio
 /// left aside, since it may still hold some of the start-up.
 pub(super) fn keeps_growing<'a>(quarters: impl Iterator<Item = &'a [f64]>) -> bool {
     let runs: Vec<_> = quarters.filter_map(|quarters| <[f64; 4]>::try_from(quarters).ok()).collect();
-    let over_runs =
-        |figure: fn(&[f64; 4]) -> f64| Estimate::of(&runs.iter().map(figure).collect::<Vec<_>>(), 0.98);
-    let [second, third, fourth] =
-        [over_runs(|q| q[1]), over_runs(|q| q[2]), over_runs(|q| q[3])].map(|e| e.mean);
-    let growth = over_runs(|q| q[3] - q[1]);
+    let [second, third, fourth] = [1, 2, 3].map(|quarter| over_runs(runs.iter().map(|q| q[quarter])).mean);
+    let growth = over_runs(runs.iter().map(|q| q[3] - q[1]));
     let rising = second < third && third < fourth && growth.mean > 1.0;
     let unmistakable = fourth > 1.6 * second && growth.mean > 20.0;
-    let significant = growth.half_width.is_some_and(|half_width| growth.mean > half_width);
-    rising && (unmistakable || (significant && fourth > 1.1 * second))
+    rising && (unmistakable || (is_clearly_above(growth, 0.0) && fourth > 1.1 * second))
+}
+
+/// At the confidence that a sign of overload needs.
+pub(super) fn over_runs(values: impl Iterator<Item = f64>) -> Estimate {
+    Estimate::of(&Vec::from_iter(values), 0.98)
+}
+
+/// By more than chance explains, which a single run cannot show.
+pub(super) fn is_clearly_above(estimate: Estimate, bound: f64) -> bool {
+    estimate.half_width.is_some_and(|half_width| estimate.mean - half_width > bound)
 }

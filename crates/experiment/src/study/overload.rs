@@ -2,11 +2,11 @@
 //! does not show it: some people must have more work than time.
 
 use flowtwin_model::Model;
-use flowtwin_simulate::{Estimate, Kpis, NEAR_SATURATION};
+use flowtwin_simulate::{Kpis, NEAR_SATURATION};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::observation::{Observation, keeps_growing};
+use super::observation::{Observation, is_clearly_above, keeps_growing, over_runs};
 
 /// People who do less of the work than this cannot make the whole process fall behind by much.
 const NOTABLE_SHARE: f64 = 0.01;
@@ -51,9 +51,7 @@ impl Overload {
 
 /// Whether a team's demand is above its capacity by more than chance explains.
 fn exceeds_capacity<'a>(runs: impl Iterator<Item = &'a Observation>, team: &str) -> bool {
-    let loads = Vec::from_iter(runs.map(|run| run.teams.get(team).map_or(0.0, TeamLoad::load)));
-    let load = Estimate::of(&loads, 0.98);
-    load.half_width.is_some_and(|half_width| load.mean - half_width > 1.0)
+    is_clearly_above(over_runs(runs.map(|run| run.teams.get(team).map_or(0.0, TeamLoad::load))), 1.0)
 }
 
 /// The items that a team got in a run, and those that it could have done while they came.
